@@ -160,6 +160,8 @@ def test_the_command_writes_the_same_bytes_in_every_process(tmp_path):
         ("a.layout -o a.svg", 0, ""),
         ("a.layout --no-fold", 0, "<svg"),
         ("a.layout -o a.layout", 2, "is the layout itself"),
+        ("a.layout -o a.PNG", 2, "name it a.svg"),
+        ("a.layout -o b.layout", 2, "is no diagram"),
         ("a.layout -o absent/a.svg", 2, "cannot be written"),
         ("absent.layout", 2, "cannot be read"),
     ],
@@ -167,10 +169,12 @@ def test_the_command_writes_the_same_bytes_in_every_process(tmp_path):
 def test_the_command(line, status, text, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "a.layout").write_text("track A B\n")
+    (tmp_path / "b.layout").write_text("track C D\n")
     monkeypatch.setattr("sys.argv", ["blockpost", "draw", *line.split()])
     with pytest.raises(SystemExit) as ending:
         main()
     assert ending.value.code == status
     assert text in "".join(capsys.readouterr())
     assert (tmp_path / "a.layout").read_text() == "track A B\n"
+    assert (tmp_path / "b.layout").read_text() == "track C D\n"
     assert (tmp_path / "a.svg").exists() == ("-o a.svg" in line)

@@ -8,8 +8,9 @@ import pytest
 from blockpost.errors import Refused
 from blockpost.logic import snapshot
 from blockpost.logic.orders import Orders
+from blockpost.logic.rulebook import GREEN
 from blockpost.logic.turnouts import Turnouts
-from blockpost_host.verify.field import State
+from blockpost_host.verify.field import State, Unsafe
 from blockpost_host.verify.model import Model
 from blockpost_host.verify.proof import prove
 from blockpost_host.verify.scope import scope_of
@@ -133,3 +134,39 @@ def _meetings(text, trains, thorough):
 def test_the_reduced_search_meets_all_that_the_thorough_one_does(text, trains):
     (reduced, fewer), (thorough, more) = (_meetings(text, trains, t) for t in (False, True))
     assert reduced == thorough and fewer < more
+
+
+LINE = "cab 1; block C start; track A B C D; signal S at=B.east controlled; exit E at=D.east"
+
+
+def replayed(text, steps):
+    model = Model(scope(text, 1))
+    by_text = {step.text.removeprefix("train 1 "): step for step in model.all}
+    for step in steps.split("; "):
+        model.take(by_text[step])
+        model.properties.check_state()
+    return model
+
+
+def test_a_kept_block_is_no_leave_to_pass_a_signal():
+    steps = "is put in C; starts west from C on cab 1; goes; enters B; leaves C; stands"
+    model = replayed(LINE + "; option keep=1", steps + "; timer clear_delay C expires")
+    model.take(next(step for step in model.all if step.text == "train 1 is reversed"))
+    model.field.cabs[0].aspect = GREEN
+    with pytest.raises(Unsafe, match="past signal S, at stop"):
+        model.properties.check_state()
+
+
+def test_a_shunt_into_a_block_that_has_yet_to_clear_ends_the_run():
+    steps = "is put in C; starts east from C on cab 1; goes; enters D; stands; is reversed; goes"
+    steps += "; route S E shunt; leaves D; enters B; timer clear_delay D expires; is reversed"
+    steps += "; leaves C; stands; goes; timer clear_delay C expires; enters C; leaves B; enters D"
+    steps += "; stands; is reversed; goes; leaves D; stands; is released"
+    with pytest.raises(OutOfScope):
+        replayed(LINE, steps + "; starts east from C on cab 1; goes; enters D")
+
+
+def test_a_signal_that_is_its_own_exit_may_clear_for_the_train_behind_it():
+    oval = "cab 1; block A start; track A B C A; signal S at=A.east controlled"
+    field = replayed(oval, "is put in A; route S S").field
+    assert field.proceeds(field.aspects[0])

@@ -88,3 +88,21 @@ def test_a_slip_in_a_scenario_does_not_pass(blockpost, tmp_path, lines, cause):
 )
 def test_bad_usage(blockpost, options):
     assert blockpost(f"verify LAYOUT {options}", PAIR)[0] == 2
+
+
+def test_an_incomplete_result_says_how_far_it_got(blockpost):
+    assert (
+        "steps has a violation; to get further"
+        in blockpost("verify LAYOUT --megabytes 0.01", PAIR)[1]
+    )
+    text = blockpost("verify LAYOUT --trains 1", PAIR + "option bias=no\n")[1]
+    assert "No proof is possible: with bias=no" in text and "no state has a violation" in text
+
+
+def test_only_an_earlier_violation_is_written_over(blockpost, tmp_path):
+    hasty = HASTY + "option dead_time=0.001 pulse=0.005\n"
+    (tmp_path / "mine.scenario").write_text("wait 1\n")
+    assert blockpost("verify LAYOUT --scenario mine.scenario", hasty)[0] == 2
+    assert (tmp_path / "mine.scenario").read_text() == "wait 1\n"
+    assert [blockpost("verify LAYOUT --scenario new.scenario")[0] for _ in range(2)] == [1, 1]
+    assert "there is no folder" in blockpost("verify LAYOUT --scenario no/a.scenario", PAIR)[1]

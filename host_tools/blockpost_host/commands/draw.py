@@ -9,6 +9,21 @@ import typer
 from blockpost_host.errors import BadUsage
 from blockpost_host.files import load_railroad
 
+_OTHER_PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".pdf")
+
+
+def _check_output(output: Path, layout: Path) -> None:
+    suffix = output.suffix.lower()
+    if suffix in _OTHER_PICTURES:
+        raise BadUsage(
+            f"{output}: the diagram is SVG, so name it {output.with_suffix('.svg')};"
+            " a web browser can open that, and print it"
+        )
+    if output.exists() and output.samefile(layout):
+        raise BadUsage(f"{output} is the layout itself; name another file, such as plan.svg")
+    if suffix != ".svg" and output.is_file() and not b"<svg".startswith(output.read_bytes()[:4]):
+        raise BadUsage(f"{output} exists and is no diagram; name another file, such as plan.svg")
+
 
 def draw(
     layout: Annotated[Path, typer.Argument(help="The layout file.")],
@@ -24,10 +39,12 @@ def draw(
     picture = (render(plan) if fold else render(plan, aspect=None)).encode()
     if output is None:
         sys.stdout.buffer.write(picture)  # SVG is UTF-8, whatever the terminal is
+        if sys.stdout.isatty():
+            sys.stdout.flush()
+            print("To see it, add -o plan.svg and open that in a web browser.", file=sys.stderr)
         return
     try:
-        if output.exists() and output.samefile(layout):
-            raise BadUsage(f"{output} is the layout itself; name another file, such as plan.svg")
+        _check_output(output, layout)
         output.write_bytes(picture)
     except OSError as error:
         raise BadUsage(f"{output}: cannot be written: {error.strerror}") from None

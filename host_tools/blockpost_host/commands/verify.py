@@ -49,6 +49,19 @@ def _path_from(scenario_file: Path | None, layout: Path) -> str:
     return path.as_posix()
 
 
+def _check_writable(path: Path) -> None:
+    """Before the search, which may be long. Only an earlier violation is written over."""
+    if path.suffix != ".scenario":
+        raise BadUsage(f"{path}: give --scenario a name that ends in .scenario")
+    try:
+        if path.exists() and b"\nabstract trains=" not in path.read_bytes():
+            raise BadUsage(f"{path} exists already, and verify did not write it; name a new file")
+    except OSError as error:
+        raise BadUsage(f"{path}: cannot be written: {error.strerror}") from None
+    if not path.parent.is_dir():
+        raise BadUsage(f"{path}: cannot be written: there is no folder {path.parent}")
+
+
 def _report(layout: Path, scope: Scope, verdict: Verdict, text: str | None) -> dict[str, Any]:
     unsafe = verdict.violation
     return {
@@ -75,6 +88,13 @@ def _print(layout: Path, scope: Scope, verdict: Verdict) -> None:
         print(f"violation: {verdict.violation}")
     for reason in verdict.reasons:
         print(f"not proved: {reason}")
+    if verdict.stopped:
+        print(
+            f"no run of up to {verdict.depth} steps has a violation; to get further, raise the"
+            " limit, try --trains 1, or prove a part of the layout at a time"
+        )
+    elif verdict.reasons:
+        print("apart from that, no state has a violation")
     for note in scope.notes:
         print(f"note: {note}")
     if not verdict.violation:
@@ -105,10 +125,13 @@ def verify(
     """Prove that trains cannot meet, by running the real logic through every state."""
     if not (seconds > 0 and megabytes > 0):
         raise BadUsage("--seconds and --megabytes must be more than 0")
-    if scenario_file and scenario_file.suffix != ".scenario":
-        raise BadUsage(f"{scenario_file}: give --scenario a name that ends in .scenario")
+    if scenario_file:
+        _check_writable(scenario_file)
     limits = Limits(seconds, megabytes)
     scope = scope_of(load_railroad(layout).lines, trains, span, thorough)
+    if scope.unmet:  # now, and not only after ten minutes
+        print(f"No proof is possible: {scope.unmet[0]}", file=sys.stderr)
+        print("Searching for violations all the same; Ctrl-C ends the search.", file=sys.stderr)
     progress = _Progress()
     verdict = prove(scope, limits, progress)
     progress.clear()

@@ -21,6 +21,7 @@ class Verdict:
     violation: Unsafe | None
     trace: list[str]
     deadlocks: list[Deadlock]
+    stopped: bool = False  # before every state had been reached
 
 
 def prove(
@@ -34,4 +35,4 @@ def prove(
         return Verdict("violated", *counts, [], search.violation, trace, [])
     reasons = [search.stopped] * bool(search.stopped) + scope.unmet
     result = "incomplete" if reasons else "proved"
-    return Verdict(result, *counts, reasons, None, [], find_deadlocks(search))
+    return Verdict(result, *counts, reasons, None, [], find_deadlocks(search), bool(search.stopped))

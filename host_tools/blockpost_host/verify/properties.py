@@ -136,6 +136,8 @@ class Properties:
                 end = plan.signals["at"][signal]
                 controlled = end in self._geometry.entrances
                 way = self._geometry.way(end, field.rails) if controlled else (field.rails[end],)
+                if len(way) > 1 and way[-1] == end:  # round an oval: the train there is its own
+                    way = way[:-1]
                 self._check_way(plan.signals.label(signal), way, aspect)
 
     def _check_cab(self, index: int, nose: int) -> None:
@@ -143,9 +145,10 @@ class Properties:
         cab, entry = field.cabs[index], field.rails[nose]
         # After a reversal a cab still has the block that its tail had just left, as its own.
         retracing = cab.front != nose >> 1 and entry >= 0 and field.fed[entry >> 1] == index
-        if retracing and entry >> 1 not in self._occupant:
-            return
-        self._check_way(label, (entry,), cab.aspect)
+        if not retracing or entry >> 1 in self._occupant:
+            self._check_way(label, (entry,), cab.aspect)
+        elif field.vacated & {entry, entry ^ 1}:
+            return  # until that block clears, the train may still be across the signal
         signal = self._geometry.entrances.get(nose)
         if signal is not None and not field.proceeds(field.aspects[signal]):
             text = f"{label} shows proceed past {self._plan.signals.label(signal)}, at stop"

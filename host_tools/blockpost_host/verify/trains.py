@@ -10,6 +10,7 @@ from blockpost_host.emulator.train import FEET_PER_SECOND
 from blockpost_host.verify.field import (
     COMMITTED,
     MOVING,
+    ON_SIGHT,
     STANDING,
     Field,
     Train,
@@ -249,7 +250,8 @@ class Crew:
             text = f"{name} runs into {field.name(entry)}, which {field.plan.cabs.label(feeding)}"
             raise Unsafe("two_cabs_on_train", text + " feeds")
         field.check_gaps(self._number, (*path, entry ^ 1))
-        if met or (motion == MOVING and field.vacated & {entry, entry ^ 1}):
+        unseen = motion == MOVING or (motion == ON_SIGHT and field.cabs[cab].blind)
+        if met or (unseen and field.vacated & {entry, entry ^ 1}):
             raise OutOfScope
         if feeding == NONE:
             raise Unsafe("overrun", f"{name} runs into {field.name(entry)}, which it was not given")
