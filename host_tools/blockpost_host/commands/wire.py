@@ -32,7 +32,7 @@ def wire(
         bool, typer.Option("--all", help="Wire every optional button and lamp too.")
     ] = False,
     move: Annotated[
-        bool, typer.Option("--move", help="If the Pico is full, move wires to make room.")
+        bool, typer.Option("--move", help="If the Pico or a node is full, move wires to make room.")
     ] = False,
 ) -> None:
     """Assign pins, and print the wiring sheet and the parts list."""
@@ -54,6 +54,9 @@ def wire(
     else:
         outcome = f"{pins}, not saved; add --write to save them before you solder"
     print(as_text(sheet), flush=True)
+    if wired.overflow:
+        full = f"the C/MRI nodes lack room for {wired.overflow} of the new pins"
+        print(f"{layout}: {full}, so the controller has them", file=sys.stderr)
     print(f"{layout}: {outcome}", file=sys.stderr)
 
 

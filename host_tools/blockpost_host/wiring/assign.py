@@ -9,8 +9,9 @@ from blockpost.layout.table import NONE
 from blockpost.layout.wiring import ADC, PWM, width_of
 from blockpost_host.errors import Failure
 from blockpost_host.wiring.meanings import meaning
+from blockpost_host.wiring.nodes import NodeFull, Nodes
 from blockpost_host.wiring.pool import Means, NoPins, Pool
-from blockpost_host.wiring.survey import Slot, Survey, label, shape
+from blockpost_host.wiring.survey import Slot, Survey, is_node, label, shape
 from blockpost_host.wiring.wants import Wants
 
 _HEADING = "# Wiring. A pin marked ! is active low."
@@ -21,6 +22,7 @@ class Wired:
     survey: Survey  # of the finished layout
     added: int  # pins
     moves: list[str]
+    overflow: int = 0  # pins for which the nodes had no room
 
 
 def _as_ranges(pins: list[str]) -> list[str]:
@@ -44,9 +46,8 @@ class _Attempt:
         self.pins: dict[Slot, list[str]] = {}  # every slot that changes
         self.moves: list[str] = []
         self._habits = {
-            (slot.kind, slot.key): max(leads) & 1
+            (slot.kind, slot.key, self._on_node(max(leads))): max(leads) & 1
             for slot, leads in survey.leads.items()
-            if "definition" not in survey.plan.wiring.chip_of(max(leads) >> 1).settings  # a node
         }
         waiting = [
             (slot, place)
@@ -55,6 +56,10 @@ class _Attempt:
             if pin == "none"
         ]
         self.added = len(waiting)
+        self._nodes = nodes = Nodes(survey, means.move)
+        nodes.place(waiting, means.remote)
+        self.overflow = nodes.overflow
+        means.evicted += nodes.displaced
         # Buses can use only certain pins, so they choose first.
         if means.chains:
             pool.bus("spi")
@@ -80,17 +85,21 @@ class _Attempt:
             self.pins[slot] = ["none" if n == NONE else plan.wiring.lead_name(n) for n in leads]
         return self.pins[slot]
 
-    def _inverted(self, slot: Slot, place: int) -> bool:
+    def _on_node(self, lead: int) -> bool:
+        return is_node(self._survey.plan.wiring.chip_of(lead >> 1))
+
+    def _inverted(self, slot: Slot, place: int, on_node: bool) -> bool:
         """As it was before; else like its neighbours, or like the same key elsewhere."""
         own = self._survey.leads.get(slot)
         if own:
             return bool((max(own) if own[place] == NONE else own[place]) & 1)
-        usual = meaning(slot.kind, slot.key).circuit.active_low
-        return bool(self._habits.get((slot.kind, slot.key), usual))
+        usual = meaning(slot.kind, slot.key).circuit.active_low and not on_node
+        return bool(self._habits.get((slot.kind, slot.key, on_node), usual))
 
     def _give(self, slot: Slot, place: int, knobs_waiting: int = 1) -> None:
-        pin = self._pool.take(shape(slot.kind, slot.key)[0], slot.key, knobs_waiting)
-        self.pins[slot][place] = "!" * self._inverted(slot, place) + pin
+        on_node = self._nodes.pins.get((slot, place))
+        pin = on_node or self._pool.take(slot, knobs_waiting)
+        self.pins[slot][place] = "!" * self._inverted(slot, place, bool(on_node)) + pin
 
     def lines(self) -> list[str]:
         """Lines that change are tidied; all others stay as they were written."""
@@ -143,12 +152,20 @@ def _simplest(survey: Survey, everything: bool, move: bool) -> _Attempt | None:
     has_chain = any(chip.part in ("hc165", "hc595") for chip in survey.plan.wiring.chips)
     frugal = full if everything or has_chain else wants.slots(False, frugal=True)
     many = len(survey.plan.cabs) > GPIO_CABS
-    ways = [(full, False, many), (frugal, False, many), (full, True, many), (full, True, True)]
+    # A cab's buttons are the last to leave its knob for a node.
+    remotes: list[tuple[str, ...]] = [()]
+    if any(map(is_node, survey.plan.wiring.chips)):
+        remotes += [("system",), ("system", "cab")]
+    ways = [(slots, False, many, remote) for slots in (full, frugal) for remote in remotes]
+    ways += [(full, True, many, remotes[-1]), (full, True, True, remotes[-1])]
     lacking = ""
     for moving in sorted({False, move}):
-        for slots, chains, pwm_chips in ways:
+        for slots, chains, pwm_chips, remote in ways:
             try:
-                attempt = _Attempt(survey, slots, Means(chains, pwm_chips, moving))
+                attempt = _Attempt(survey, slots, Means(chains, pwm_chips, moving, remote))
+            except NodeFull:
+                if moving == move:
+                    raise
             except NoPins as purpose:
                 lacking = str(purpose)
             else:
@@ -168,5 +185,6 @@ def assign(lines: list[str], source: str, everything: bool = False, move: bool =
     _guard_trees(wired.survey)
     while attempt := _simplest(wired.survey, everything, move):
         survey = Survey(attempt.lines(), source)
-        wired = Wired(survey, wired.added + attempt.added, wired.moves + attempt.moves)
+        added, overflow = wired.added + attempt.added, wired.overflow + attempt.overflow
+        wired = Wired(survey, added, wired.moves + attempt.moves, overflow)
     return wired

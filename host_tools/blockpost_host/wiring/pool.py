@@ -14,7 +14,7 @@ from blockpost.layout.pwm import SERVO_HZ, slice_of
 from blockpost.layout.table import NONE
 from blockpost.layout.wiring import ADC, IN, OUT, PIXEL, PWM, Chip
 from blockpost_host.wiring.profiles import profile
-from blockpost_host.wiring.survey import Slot, Survey, bus_gpios, chip_gpios, shape
+from blockpost_host.wiring.survey import Slot, Survey, bus_gpios, chip_gpios, is_node, shape
 
 _CHAIN_GPIOS = (16, 18, 19, 17, 20, 21)  # late in the order, so chains can be added afterwards
 _CHAINS = {IN: "hc165", OUT: "hc595", PIXEL: "ws2812"}
@@ -56,6 +56,7 @@ class Means:
     chains: bool = False
     pwm_chips: bool = False
     move: bool = False
+    remote: tuple[str, ...] = ()  # of `system` and `cab`, those whose controls may go on nodes
     evicted: list[tuple[Slot, int]] = field(default_factory=list)  # slot and place, to rehouse
 
 
@@ -92,9 +93,7 @@ class Pool:
         self.banks = [self._bank(chip, taken) for chip in wiring.chips[1:]]
         self._buses = {bus["type"]: bus["name"] for bus in reversed(wiring.buses)}
         self._addresses = {
-            chip.settings.get("address")
-            for chip in wiring.chips
-            if "definition" not in chip.settings
+            chip.settings.get("address") for chip in wiring.chips if not is_node(chip)
         }
         self.bus_statements: list[str] = []
 
@@ -255,7 +254,15 @@ class Pool:
             bank = self._add("SERVOS" if servo else "MOTORS", "pca9685", 16, rest, purpose)
         return f"{bank.name}.{bank.free.popleft()}"
 
-    def take(self, role: int, key: str, knobs_waiting: int) -> str:
+    def _spares_a_chain(self) -> bool:
+        """When nodes have every other input, the stop button is not worth a shift register."""
+        chained = any(bank.part == _CHAINS[IN] for bank in self.banks)
+        return bool(self.means.remote and not chained and self._free.intersection(self._order))
+
+    def take(self, slot: Slot, knobs_waiting: int) -> str:
+        role = shape(slot.kind, slot.key)[0]
         if role == ADC:
             return self.analogue(knobs_waiting)
-        return self.pwm(key) if role == PWM else self.plain(role)
+        if slot[::2] == ("system", "stop") and self._spares_a_chain():
+            return self._gpio("the stop button")
+        return self.pwm(slot.key) if role == PWM else self.plain(role)

@@ -13,7 +13,7 @@ from blockpost_host.wiring import circuits
 from blockpost_host.wiring.chips import buffers, hookup, rs485
 from blockpost_host.wiring.meanings import meaning
 from blockpost_host.wiring.profiles import profile
-from blockpost_host.wiring.survey import Slot, Survey, bus_gpios, chip_gpios, label, shape
+from blockpost_host.wiring.survey import Slot, Survey, bus_gpios, chip_gpios, is_node, label, shape
 from blockpost_host.wiring.wants import Wants
 
 _RULES = (
@@ -154,7 +154,7 @@ def make_sheet(survey: Survey, moves: list[str]) -> Sheet:
         chip = wiring.chip_of(use.lead >> 1)
         if chip.part == "ws2812":
             use = use._replace(circuit=circuits.PIXEL)
-        elif "definition" in chip.settings:  # our resistors and voltages do not hold there
+        elif is_node(chip):  # our resistors and voltages do not hold there
             use = use._replace(circuit=circuits.on_node(use.circuit))
         section, terminal = places[chip.first]
         where = terminal((use.lead >> 1) - chip.first)

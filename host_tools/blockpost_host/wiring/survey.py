@@ -51,6 +51,11 @@ def wired_slots(plan: Plan) -> Iterator[tuple[Slot, list[int]]]:
                 yield Slot(kind, row, key), own
 
 
+def is_node(chip: Chip) -> bool:
+    """Is it a C/MRI node that this board polls?"""
+    return "definition" in chip.settings
+
+
 def bus_gpios(bus: dict[str, int]) -> dict[str, int]:
     keys = kind_module("bus").keys_for(["bus", bus["type"]])
     return {key[0]: bus[key[0]] for key in keys if key[1] == LIST and bus[key[0]] is not None}
