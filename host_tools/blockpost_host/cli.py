@@ -15,6 +15,9 @@ from blockpost_host.errors import Failure
 
 app = typer.Typer(
     help="Block control and interlocking for DC model railroads.",
+    epilog="New here? `blockpost run` shows a railroad at work, and `blockpost examples` gives you"
+    " layouts to change. `blockpost help COMMAND` explains a command.",
+    context_settings={"help_option_names": ["-h", "--help"]},
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -45,8 +48,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")  # names may be in any script
+    words = sys.argv[1:]
     try:
-        app(prog_name="blockpost")
+        app([*words[1:2], "--help"] if words[:1] == ["help"] else None, prog_name="blockpost")
     except Failure as failure:
         print(failure, file=sys.stderr)
         sys.exit(failure.status)

@@ -1,6 +1,7 @@
 """The one place where users' files are read, however their editor saved them."""
 
 import codecs
+import os
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from blockpost.layout.build import Builder
 from blockpost.layout.limits import MAX_FILE_BYTES, MAX_LINE_BYTES
 from blockpost.layout.plan import Plan
 from blockpost_host.errors import BadUsage, Failure
+from blockpost_host.mixups import instead_of, not_a_layout
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -62,12 +64,22 @@ def decode_lines(data: bytes, source: str) -> list[str]:
     return lines if lines[-1] else lines[:-1]
 
 
-def read_lines(path: Path) -> list[str]:
+def read_lines(path: Path, suffix: str = ".layout") -> list[str]:
+    """`suffix` is that of the files to suggest if this one is not there."""
     try:
         with path.open("rb") as file:
             return decode_lines(file.read(MAX_FILE_BYTES + 1), str(path))
     except OSError as error:
-        raise BadUsage(f"{path}: cannot be read: {error.strerror}") from None
+        # Windows calls opening a folder "Permission denied".
+        cause = "it is a folder" if os.path.isdir(path) else error.strerror
+        raise BadUsage(f"{path}: cannot be read: {cause}{instead_of(path, suffix)}") from None
+
+
+def read_layout_lines(path: Path) -> list[str]:
+    lines = read_lines(path)
+    if cause := not_a_layout(lines):
+        raise Failure(f"{path}:1: {cause}")
+    return lines
 
 
 @dataclass
@@ -98,7 +110,7 @@ def build_layout(lines: list[str], source: str = "layout", generate: bool = True
 
 
 def load_layout(path: Path, generate: bool = True) -> Layout:
-    layout = build_layout(read_lines(path), str(path), generate)
+    layout = build_layout(read_layout_lines(path), str(path), generate)
     if not layout.plan.blocks and not layout.plan.table("node"):
         raise Failure(f"{path}:1: the layout has no blocks; add a line such as: track A B C")
     return layout

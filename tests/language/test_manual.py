@@ -45,6 +45,24 @@ def test_every_command_and_scenario_line_is_listed():
         assert re.search(rf"`{name}\b", manual()), name
 
 
+def console_help(word):
+    text = "".join(
+        path.read_text() for path in (ROOT / "firmware/blockpost/console/help").iterdir()
+    )
+    return re.search(rf"(?ms)^== [^\n]*\b{word}\b.*?(?=^==|\Z)", text)[0]
+
+
+@pytest.mark.parametrize(
+    "kind", ["block", "cab", "turnout", "signal", "exit", "autoswitch", "lock"]
+)
+def test_console_help_names_every_word_and_key(kind):
+    module = kind_module(kind)
+    for word in [*getattr(module, "FLAGS", ()), *(key[0] for key in module.KEYS)]:
+        assert re.search(rf"\b{word}\b", console_help(kind)), word
+    assert kind == "exit" or kind in console_help("show")
+    assert kind in ("block", "exit") or kind in console_help("why")
+
+
 def test_the_examples_work(tmp_path):
     assert mistakes(examples("layout.md")[0]) == []
     (tmp_path / "line.layout").write_text("cab 1\nblock A start\ntrack A B C D\n")

@@ -146,7 +146,7 @@ def flash(
     if layout.unwired:
         more = len(layout.unwired) - _SHOWN_UNWIRED
         lines = layout.unwired[:_SHOWN_UNWIRED] + [f"and {more} more"] * (more > 0)
-        advice = "The layout is not fully wired. Assign its pins with blockpost wire."
+        advice = "The layout is not fully wired. Assign its pins with blockpost wire --write."
         raise Failure("\n".join([*lines, advice]))
     if not force:
         fit.require_room(layout.plan, None)

@@ -64,6 +64,8 @@ class Address:
 def _cause(error: OSError) -> str:
     if error.errno == errno.EACCES:
         return "permission denied; on Linux, join the group dialout and log in again"
+    if error.errno == errno.ENOENT or "FileNotFoundError" in str(error):
+        return "there is no such port; plug the Pico in, or leave out --port to have it found"
     if error.errno in (errno.EBUSY, errno.EAGAIN) or "Access is denied" in str(error):
         return "another program has it; close Thonny, the panel or any terminal"
     return os.strerror(error.errno) if error.errno else str(error)

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from blockpost_host.errors import BadUsage, Failure
-from blockpost_host.files import load_layout
+from blockpost_host.files import load_layout, located
+from blockpost_host.oversights import oversights
 from blockpost_host.wiring import memory
 
 
@@ -15,7 +16,7 @@ def _counted(count: int, kind: str) -> str:
 
 
 def check(layout: Annotated[Path, typer.Argument(help="The layout file.")]) -> None:
-    """Validate a layout, and list every mistake in it."""
+    """List every mistake in a layout, with its line."""
     try:
         loaded = load_layout(layout, generate=False)
     except BadUsage:
@@ -23,9 +24,10 @@ def check(layout: Annotated[Path, typer.Argument(help="The layout file.")]) -> N
     except Failure as mistakes:
         print(mistakes)
         raise typer.Exit(1) from None
-    for warning in loaded.warnings:
-        print(warning)
     plan = loaded.plan
+    overlooked = [(line, "warning: " + cause) for line, cause in sorted(oversights(plan))]
+    for warning in located(loaded.source, overlooked) + loaded.warnings:
+        print(warning)
     tables = (plan.blocks, plan.cabs, plan.turnouts, plan.signals)
     counts = [_counted(len(table), table.kind) for table in tables if table]
     for node in plan.wiring.chips:

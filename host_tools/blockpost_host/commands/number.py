@@ -17,7 +17,7 @@ def number(
         bool, typer.Option("--strict", help="Exit with 1 if there is anything to check.")
     ] = False,
 ) -> None:
-    """Propose numbers for tracks and turnouts, and check those that they have."""
+    """Propose and check track and turnout numbers."""
     advice = advise(load_railroad(layout, generate=False).plan)
     if as_json:
         print(json.dumps(advice, indent=2, ensure_ascii=False))

@@ -16,7 +16,7 @@ def pull(
     ] = None,
     port: Port = None,
 ) -> None:
-    """Copy the layout from a Pico, with the edits applied at its console."""
+    """Copy the layout from a Pico, with its console edits."""
     from blockpost_host.board.copies import fetch_layout, replace_file
 
     lines, note = fetch_layout(port)

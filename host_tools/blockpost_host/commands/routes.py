@@ -62,7 +62,7 @@ def routes(
         int, typer.Option(min=1, max=1024, help="The most paths to list between two buttons.")
     ] = MOST_PATHS,
 ) -> None:
-    """Print the control table: each route's blocks, turnouts and conflicts."""
+    """List each route's blocks, turnouts and conflicts."""
     if as_json and as_csv:
         raise BadUsage("give --json or --csv, not both")
     table = control_table(load_railroad(layout, generate=False).plan, most)

@@ -7,6 +7,7 @@ import typer
 
 from blockpost_host.emulator.runtimes import RuntimeName
 from blockpost_host.errors import BadUsage
+from blockpost_host.mixups import instead_of
 from blockpost_host.scenario.runner import ScenarioFailed, run_scenario
 
 
@@ -15,9 +16,8 @@ def _expand(paths: list[Path]) -> list[Path]:
     for path in paths:
         found = sorted(path.rglob("*.scenario")) if path.is_dir() else [path]
         if not found or not path.exists():
-            raise BadUsage(
-                f"{path}: no such scenario" + ("s in this folder" if path.is_dir() else "")
-            )
+            cause = "no file in this folder ends in .scenario" if not found else "no such scenario"
+            raise BadUsage(f"{path}: {cause}{instead_of(path, '.scenario')}")
         files += found
     return files
 
@@ -28,7 +28,7 @@ def test(
         RuntimeName, typer.Option(help="What runs the firmware.")
     ] = RuntimeName.CPYTHON,
 ) -> None:
-    """Run scenarios against the firmware."""
+    """Run scenarios: your own tests of a layout."""
     files = _expand(scenarios)
     failed = 0
     for path in files:

@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 from blockpost_host.errors import BadUsage
-from blockpost_host.files import read_lines
+from blockpost_host.files import read_layout_lines
+from blockpost_host.saving import rewrite_layout, vet_output, write_whole
 from blockpost_host.wiring.assign import assign
 from blockpost_host.wiring.render import as_csv, as_html, as_text
-from blockpost_host.wiring.saving import rewrite_layout, write_whole
 from blockpost_host.wiring.sheet import make_sheet
 
 
@@ -35,12 +35,15 @@ def wire(
         bool, typer.Option("--move", help="If the Pico or a node is full, move wires to make room.")
     ] = False,
 ) -> None:
-    """Assign pins, and print the wiring sheet and the parts list."""
+    """Assign pins, and print the wiring sheet and parts list."""
     if any(path and _same_file(path, layout) for path in (csv, html)):
         raise BadUsage(f"{layout}: the sheet would replace the layout; name another file")
     if csv and html and _same_file(csv, html):
         raise BadUsage(f"{csv}: --csv and --html need a file each")
-    wired = assign(read_lines(layout), str(layout), everything, move)
+    for path, suffix in ((csv, ".csv"), (html, ".html")):
+        if path:
+            vet_output(path, suffix)
+    wired = assign(read_layout_lines(layout), str(layout), everything, move)
     sheet = make_sheet(wired.survey, wired.moves)
     if csv:
         write_whole(csv, as_csv(sheet).encode("utf-8-sig"))  # the mark tells Excel it is UTF-8
@@ -54,6 +57,8 @@ def wire(
     else:
         outcome = f"{pins}, not saved; add --write to save them before you solder"
     print(as_text(sheet), flush=True)
+    for path in filter(None, (csv, html)):
+        print(f"{path}: the sheet is saved here", file=sys.stderr)
     if wired.overflow:
         full = f"the C/MRI nodes lack room for {wired.overflow} of the new pins"
         print(f"{layout}: {full}, so the controller has them", file=sys.stderr)

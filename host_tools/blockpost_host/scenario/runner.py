@@ -116,6 +116,11 @@ class _Run:
             self._use([] if pairs else words[1:])
         elif self.session:
             warning = perform(self.session, text)
+        elif _verb(text) in KINDS:
+            raise Mistake(
+                "this is a line of a layout; try a layout with blockpost check,"
+                " or begin a scenario with: use FILE"
+            )
         elif not _is_blank(text):
             raise Mistake("no layout is in use yet; begin with: use FILE")
         if self.session and self.session.violations:
@@ -147,7 +152,7 @@ def run_lines(lines: list[str], source: str, folder: Path, runtime: str = "cpyth
 
 def run_scenario(path: Path, runtime: str = "cpython") -> list[str]:
     try:
-        lines = read_lines(path)
+        lines = read_lines(path, ".scenario")
     except Failure as failure:
         raise ScenarioFailed(str(failure)) from None
     return run_lines(lines, str(path), path.parent, runtime)

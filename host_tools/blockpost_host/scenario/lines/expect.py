@@ -63,7 +63,7 @@ def _difference(session: Session, words: list[str], pairs: dict[str, str]) -> st
 
 
 def _fail(session: Session, words: list[str], difference: str) -> None:
-    if fold(words[0]) in ("cab", "signal", "turnout"):
+    if fold(words[0]) in ("cab", "signal", "turnout", "autoswitch", "lock"):
         difference += f" ({'; '.join(session.command(f'why {words[0]} {words[1]}').lines)})"
     raise Mistake(difference)
 
@@ -75,10 +75,11 @@ def _expect(session: Session, words: list[str], pairs: dict[str, str]) -> None:
 
 
 def _until(session: Session, words: list[str], pairs: dict[str, str]) -> None:
-    deadline = session.clock.now + thousandths("within", pairs.pop("within", "300"))
+    within = pairs.pop("within", "300")
+    deadline = session.clock.now + thousandths("within", within)
     while (difference := _difference(session, words, pairs)) and not session.violations:
         if session.clock.now >= deadline:
-            _fail(session, words, difference)
+            _fail(session, words, f"after {within} s, {difference}")
         session.advance(_POLL_MS)
 
 

@@ -7,6 +7,15 @@ from itertools import count
 from pathlib import Path
 
 from blockpost_host.errors import BadUsage
+from blockpost_host.mixups import holds_our_text
+
+
+def vet_output(path: Path, suffix: str) -> None:
+    """Refuse a name that a slip on the command line gave to a file that should end in `suffix`."""
+    if str(path).startswith("--"):
+        raise BadUsage(f"{path} is an option; the one before it needs a file, such as my{suffix}")
+    if path.suffix.lower() != suffix and holds_our_text(path) and os.path.isfile(path):
+        raise BadUsage(f"{path}: this would replace it; name a file that ends in {suffix}")
 
 
 def write_whole(path: Path, data: bytes) -> None:
