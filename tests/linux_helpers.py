@@ -17,7 +17,7 @@ from blockpost_host.emulator import machine as emulated
 from blockpost_host.emulator.runtimes import cpython
 from blockpost_host.emulator.session import Session
 from blockpost_host.files import build_layout
-from blockpost_host.linux.machine import Machine
+from blockpost_host.linux import machine
 from blockpost_host.scenario.runner import perform
 from blockpost_host.wiring.assign import assign
 
@@ -105,7 +105,7 @@ GPIOD = SimpleNamespace(
 
 def _machine_on(board):
     linux.board, linux.requested = board, set()
-    return Machine()
+    return machine.Machine()
 
 
 @contextmanager
@@ -120,6 +120,8 @@ def raspberry_pi():
         stack.enter_context(patch(paths, lambda: [Path("gpiochip0")]))
         stack.enter_context(patch("Adafruit_PureIO.smbus.SMBus", SMBus))
         stack.enter_context(patch("Adafruit_PureIO.spi.SPI", SpiDevice))
+        if machine.DEVICES == "/dev/":  # on a real Pi, leave its buses alone
+            stack.enter_context(patch.object(machine, "_reserve", lambda path: None))
         stack.enter_context(patch.object(cpython, "Machine", _machine_on))
         yield
 

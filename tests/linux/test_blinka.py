@@ -1,9 +1,13 @@
 """The firmware through Blinka's real classes, over the emulated chips."""
 
+import fcntl
+
 import pytest
 
 from blockpost_host.emulator.board import Board
 from blockpost_host.emulator.clock import Clock
+from blockpost_host.errors import Failure
+from blockpost_host.linux import machine
 from blockpost_host.wiring.assign import assign
 from blockpost_host.wiring.render import as_text
 from blockpost_host.wiring.sheet import make_sheet
@@ -49,6 +53,16 @@ def test_a_train_runs_on_gpio_spi_and_i2c_and_all_is_safe_afterwards(session):
     session.runtime.controller.io.stop()
     session.clock.tick(50)
     assert power(session) == 0 and not any(feed.cabs for feed in session.world.feeds)
+
+
+@pytest.mark.parametrize("device", ["i2c-1", "spidev0.0"])
+def test_a_bus_that_another_controller_has_is_refused(tmp_path, monkeypatch, device):
+    pytest.importorskip("adafruit_blinka")
+    monkeypatch.setattr(machine, "DEVICES", f"{tmp_path}/")
+    with (tmp_path / device).open("w") as other, raspberry_pi():
+        fcntl.flock(other, fcntl.LOCK_EX)
+        with pytest.raises(Failure, match=f"another Blockpost has .*{device}"):
+            settled(LAYOUT)
 
 
 def test_an_active_low_relay_is_never_pulsed_by_start_up_or_apply(session):

@@ -48,6 +48,7 @@ class Smini:
     def __init__(self):
         self.near, self.far = os.openpty()
         self.device, self.lit, self.working = os.ttyname(self.far), False, True
+        self.outputs, self.answering = {}, True  # the first byte, as sent to each address
         self.thread = threading.Thread(target=self.work)
         self.thread.start()
 
@@ -56,10 +57,11 @@ class Smini:
         while self.working:
             if select.select([self.near], [], [], 0.02)[0]:
                 whole, end, stream = (stream + os.read(self.near, 4096)).rpartition(b"\3")
-                for _, kind, data in frames(whole + end):
+                for address, kind, data in frames(whole + end):
                     if kind == b"T":
-                        self.lit = bool(data[0] & 1)
-                    elif kind == b"P":
+                        self.outputs[address] = data[0]
+                        self.lit = bool(self.outputs.get(0, 0) & 1)
+                    elif kind == b"P" and self.answering:
                         time.sleep(0.01)
                         os.write(self.near, frame(0, b"R", b"\1\0\0"))
 
@@ -135,6 +137,49 @@ def test_whatever_befalls_the_scan_leaves_all_safe(smini, monkeypatch, number, t
     until(lambda: not smini.lit)
 
 
+def test_a_rescue_puts_at_rest_what_was_applied_and_never_saved(smini):
+    with (
+        pytest.raises(Failure, match="all is at rest"),
+        keeper.Keeper(load_layout(smini.layout), keeper.state_folder(smini.layout)) as kept,
+    ):
+        with connect(kept.console) as client:
+            for line in ("chip M smini bus=LINK address=1", "wire block B occupied=M.24", "apply"):
+                client.order(line)
+            until(lambda: smini.outputs.get(1))  # B is not yet proved clear
+            smini.answering = False
+            client.order("show block B")
+        kept._process.kill()
+        assert kept.ended.wait(90)
+    until(lambda: smini.outputs == {0: 0, 1: 0})
+
+
+def test_a_missing_port_does_not_keep_other_nodes_from_being_put_at_rest(smini):
+    first = "board pi\nbus GONE uart device=missing\nchip G smini bus=GONE"
+    smini.layout.write_text(smini.layout.read_text().replace("board pi", first))
+    smini.outputs[0] = 1
+    with (
+        pytest.raises(Failure, match="no such port"),
+        keeper.Keeper(load_layout(smini.layout), keeper.state_folder(smini.layout)),
+    ):
+        pass
+    until(lambda: smini.outputs == {0: 0})
+
+
+def test_an_exit_names_a_node_that_may_not_have_heard(smini):
+    smini.answering = False
+    with keeper.Keeper(load_layout(smini.layout), keeper.state_folder(smini.layout)) as kept:
+        pass
+    assert kept.doubts == ["chip N was not answering, so its outputs may still be on"]
+
+
+def test_a_port_that_cannot_be_had_says_why(smini):
+    mine = SerialLine(smini.device, 19200, 2)
+    assert not mine.trouble
+    assert "another program has it" in SerialLine(smini.device, 19200, 2).trouble
+    assert "does not work as a serial port" in SerialLine(str(smini.layout), 19200, 2).trouble
+    mine.close()
+
+
 def test_a_layout_runs_once_and_what_is_saved_lasts_until_the_file_changes(smini):
     def running():
         return keeper.Keeper(load_layout(smini.layout), keeper.state_folder(smini.layout))
@@ -155,7 +200,7 @@ def test_a_layout_runs_once_and_what_is_saved_lasts_until_the_file_changes(smini
 @pytest.mark.parametrize(
     "old, new, cause",
     [
-        ("device=", "device=missing", "cannot be opened"),
+        ("device=", "device=missing", "there is no such port"),
         ("wire block B detector=N.1", "", "block B is not fully wired"),
     ],
 )

@@ -18,7 +18,7 @@ import platformdirs
 from blockpost.storage import Storage
 from blockpost_host.errors import Failure
 from blockpost_host.files import Layout
-from blockpost_host.linux.scanning import Disk
+from blockpost_host.linux.scanning import Disk, last_run
 
 SCANNER = [sys.executable, "-m", "blockpost_host.linux.scanning"]
 WATCHDOG_S = 8.0  # as on a Pico
@@ -37,6 +37,7 @@ class Keeper:
 
     def __init__(self, layout: Layout, folder: Path) -> None:
         self.notices: list[str] = []
+        self.doubts: list[str] = []  # once it has ended: chips that may not be at rest
         self.ended = threading.Event()  # the scan is over, and the outputs are at rest
         self._layout = layout
         self._folder = folder
@@ -53,6 +54,7 @@ class Keeper:
         elif storage.read("layout") != lines:
             saved = self._folder / "layout.txt"
             self.notices.append(f"running {saved}, which was saved after {self._layout.source}")
+        Storage(last_run(str(self._folder))).write("layout", storage.read("layout"))
 
     def __enter__(self) -> "Keeper":
         with ExitStack() as stack:
@@ -121,18 +123,23 @@ class Keeper:
             os.close(self._lifeline)
             if status := _finish(self._process, 0 if hung else WATCHDOG_S):
                 self._make_safe("hung" if hung else f"ended with status {status}")
+            else:
+                self.doubts = self._said().splitlines()
         finally:
             self.ended.set()
             self._scanning.set()
 
     def _make_safe(self, how: str) -> None:
         """Chips and nodes keep their outputs, so a fresh process must put them at rest."""
-        self._errors.seek(0)
-        self._trouble = self._errors.read().decode(errors="replace").strip()
+        self._trouble = self._said()
         if self._scanning.is_set() or not self._trouble:
             failed = _finish(self._spawn([]), _LOADING_S)
             outcome = "TURN OFF TRACK POWER, as outputs may be on" if failed else "all is at rest"
-            self._trouble = f"{self._trouble}\nthe scan {how}; {outcome}".strip()
+            self._trouble = f"{self._said()}\nthe scan {how}; {outcome}".strip()
+
+    def _said(self) -> str:
+        self._errors.seek(0)
+        return self._errors.read().decode(errors="replace").strip()
 
 
 def _finish(process: "subprocess.Popen[bytes]", patience_s: float) -> int:

@@ -4,14 +4,18 @@ Blinka is imported only when a pin is first used, so a railroad on C/MRI alone r
 `board` module is never imported, since that offers to install packages.
 """
 
+import fcntl
+import os
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any
 
 from blockpost_host.errors import Failure
 from blockpost_host.linux.uart import SerialLine
 
+DEVICES = "/dev/"
 _PULL_UP_S = 0.001  # for it to charge a long lead
 _SPI_BYTES = 4096  # the most that Linux moves at a time
 
@@ -26,6 +30,18 @@ def _opening(what: str, advice: str) -> Iterator[None]:
         ) from None
     except (OSError, RuntimeError, ValueError) as error:
         raise Failure(f"{what} cannot be opened: {error}; {advice}") from None
+
+
+@cache
+def _reserve(path: str) -> None:
+    """Until this process ends. Linux would let two controllers fight over one bus's chips."""
+    with suppress(FileNotFoundError):  # Blinka says what is missing
+        descriptor = os.open(path, os.O_RDWR)
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            os.close(descriptor)
+            raise Failure(f"another Blockpost has {path}; stop it, or the service") from None
 
 
 def _blinka_pin(gpio: int) -> Any:
@@ -85,7 +101,9 @@ class SPI:
         with _opening(f"SPI{unit}", "turn it on in raspi-config, and join the group spi"):
             import busio
 
-            self._bus = busio.SPI(*(_blinka_pin(pin.gpio) for pin in (sck, mosi, miso)))
+            pins = [_blinka_pin(pin.gpio) for pin in (sck, mosi, miso)]
+            _reserve(f"{DEVICES}spidev{unit}.0")
+            self._bus = busio.SPI(*pins)
             self._bus.try_lock()
             self._bus.configure(baudrate=baudrate)
 
@@ -109,7 +127,9 @@ class I2C:
             with _opening(f"I2C{unit}", "turn it on in raspi-config, and join the group i2c"):
                 import busio
 
-                self.opened[unit] = busio.I2C(_blinka_pin(scl.gpio), _blinka_pin(sda.gpio))
+                pins = [_blinka_pin(pin.gpio) for pin in (scl, sda)]
+                _reserve(f"{DEVICES}i2c-{unit}")
+                self.opened[unit] = busio.I2C(*pins)
         self._bus = self.opened[unit]
 
     def writeto(self, address: int, data: bytes) -> None:
@@ -138,3 +158,8 @@ class Machine:
                 self._lines.pop(other).close()
         self._lines[unit] = SerialLine(device, baud, stop)
         return self._lines[unit]
+
+    def require_ports(self) -> None:
+        """Only once every chip has started, so that a missing port leaves none of them live."""
+        if troubles := [line.trouble for line in self._lines.values() if line.trouble]:
+            raise Failure("\n".join(troubles))

@@ -4,7 +4,7 @@ import asyncio
 import signal
 import sys
 import threading
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from blockpost_host.board.ports import Address
@@ -72,7 +72,9 @@ def run_hardware(
         finally:
             link.close()
 
-    with keeper:
+    with ExitStack() as stack:
+        stack.callback(lambda: _notice(*keeper.doubts))
+        stack.enter_context(keeper)
         _notice(*layout.warnings, *keeper.notices)
         if not console:
             try:

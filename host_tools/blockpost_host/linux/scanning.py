@@ -3,7 +3,7 @@
     python -m blockpost_host.linux.scanning FOLDER [CONSOLE_FD LIFELINE_FD]
 
 It tells its keeper over the lifeline that it is scanning, and stops when that is closed. With only
-a folder, it puts every output at rest and ends.
+a folder, it puts every output of the layout that last ran at rest, and ends.
 """
 
 import gc
@@ -15,6 +15,7 @@ from contextlib import suppress
 
 from blockpost.controller import Controller
 from blockpost.platform import Files, Platform
+from blockpost.storage import Storage
 from blockpost_host.errors import Failure
 from blockpost_host.linux.machine import Machine
 
@@ -49,6 +50,11 @@ class Disk(Files):
         super().rename(old, new)
 
 
+def last_run(folder: str) -> Disk:
+    """Holds the layout that is driving the outputs, which after `apply` is not the saved one."""
+    return Disk(folder + "/live-")
+
+
 class Port:
     """The console, on a pseudo-terminal."""
 
@@ -79,7 +85,8 @@ def _is_kept(lifeline: int) -> bool:
     return True
 
 
-def _scan(controller: Controller, lifeline: int, signals: list[int]) -> None:
+def _scan(controller: Controller, folder: str, lifeline: int, signals: list[int]) -> None:
+    io = controller.io
     gc.collect()
     gc.freeze()  # a collection that searched a large layout would take many scans
     beat_at = 0.0
@@ -90,6 +97,13 @@ def _scan(controller: Controller, lifeline: int, signals: list[int]) -> None:
             if not _is_kept(lifeline):
                 return
         controller.scan()
+        if controller.io is not io:
+            io = controller.io
+            io.machine.require_ports()
+            try:
+                Storage(last_run(folder)).write("layout", controller.layout_lines())
+            except OSError as error:
+                raise Failure(f"{folder} cannot be written: {error.strerror}") from None
         if controller.idle_ms():
             time.sleep(max(0, started + _SCAN_S - time.monotonic()))
 
@@ -99,16 +113,26 @@ def main(folder: str, console: int = -1, lifeline: int = -1) -> int:
     for number in ending_signals():
         # Only noted: an exception could come in the middle of a transfer, or of making safe.
         signal.signal(number, lambda number, frame: signals.append(number))
+    machine, disk, rescuing = Machine(), Disk(folder + "/"), lifeline < 0
+    if rescuing:
+        with suppress(OSError):  # so that servos stay where they are
+            Storage(last_run(folder)).write("memory", Storage(disk).read("memory"))
+        disk = last_run(folder)
     try:
-        controller = Controller(Platform(Machine(), Time(), Port(console), Disk(folder + "/")))
+        controller = Controller(Platform(machine, Time(), Port(console), disk))
         try:
-            _scan(controller, lifeline, signals)
+            machine.require_ports()
+            _scan(controller, folder, lifeline, signals)
         finally:
             controller.io.stop()
     except Failure as error:
         print(error, file=sys.stderr)
         return 1
-    return 0
+    # A rescue polls no node, so it cannot tell which are there.
+    deaf = [d.chip.name for d in controller.io.drivers if d.failed and not (rescuing and d.remote)]
+    for name in deaf:
+        print(f"chip {name} was not answering, so its outputs may still be on", file=sys.stderr)
+    return int(rescuing and bool(deaf))
 
 
 if __name__ == "__main__":

@@ -1,18 +1,35 @@
 """A serial port that behaves as a Pico's UART: it never waits, and it never fails."""
 
+import errno
 import os
+import termios
 import time
 from contextlib import suppress
 
 import serial
-
-from blockpost_host.errors import Failure
+from serial.tools.list_ports import comports
 
 _REOPEN_S = 1.0
+_REFUSALS = (OSError, ValueError, termios.error)  # pyserial lets the last through
+
+
+def _explain(error: Exception) -> str:
+    number = getattr(error, "errno", None)
+    if number == errno.ENOENT:
+        ports = ", ".join(sorted(port.device for port in comports())) or "none"
+        return f"there is no such port, so plug it in or name another (found: {ports})"
+    if number == errno.EACCES:
+        return "permission is denied; join the group dialout, and log in again"
+    if number in (errno.EBUSY, errno.EAGAIN):
+        return "another program has it; stop JMRI, or the blockpost service"
+    return f"it does not work as a serial port at this baud ({error})"
 
 
 class SerialLine:
-    """An adapter that is unplugged is a silent bus, until it is plugged in again."""
+    """An adapter that is unplugged is a silent bus, until it is plugged in again.
+
+    `trouble` says why it could not be opened to begin with.
+    """
 
     def __init__(self, device: str, baud: int, stop_bits: int) -> None:
         self.device = device
@@ -20,13 +37,12 @@ class SerialLine:
         self._port.port = device
         self._byte_s = (9 + stop_bits) / baud
         self._sent_at = self._lost_at = 0.0
+        self.trouble = ""
         try:
             self._open()
-        except (OSError, ValueError) as error:
-            raise Failure(
-                f"device={device} cannot be opened: {error}; "
-                "plug it in, join the group dialout, and close any other program that has it"
-            ) from None
+        except _REFUSALS as error:
+            self.trouble = f"device={device} cannot be opened: {_explain(error)}"
+            self.close()
 
     def _open(self) -> None:
         self._port.open()
@@ -47,7 +63,7 @@ class SerialLine:
                 os.write(self._port.fileno(), data[:count])  # pyserial's own would spin when full
         except BlockingIOError:
             pass  # lost, as to noise
-        except (OSError, ValueError):
+        except _REFUSALS:
             self.close()
         self._sent_at = max(self._sent_at, now) + count * self._byte_s
 
