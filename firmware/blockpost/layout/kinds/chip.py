@@ -52,7 +52,8 @@ def add(builder: "Builder", statement: "Statement") -> None:
     settings = {key[0]: chips[key[0]][index] for key in statement.keys}
     count = 8192  # if it is mistaken, its pins should not each raise a mistake of their own
     try:
-        if not statement.mistakes and len(builder.mistakes) == before:
+        has_bus = settings.get("bus", 0) is not None  # its line may not have been readable
+        if has_bus and not statement.mistakes and len(builder.mistakes) == before:
             if part.BUS and wiring.buses[settings["bus"]]["type"] != part.BUS:
                 raise Mistake(f"a {statement.head[1]} needs a bus of type {part.BUS}")
             if wiring.on_pi() and name == "ws2812":
