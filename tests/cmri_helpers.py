@@ -81,7 +81,7 @@ class Node:
         self.board.drive(gpio, level)
         self.scan()
 
-    def stand_in_for(self, model, inputs, outputs):
+    def stand_in_for(self, model, inputs, outputs, inverted=False):
         """Take the place, on the bus and on the railroad, of an emulated node."""
         host = model.board.uarts[model.unit]
         host.devices[host.devices.index(model.hear)] = self._arrive
@@ -93,7 +93,7 @@ class Node:
             host.feed(data)
 
         self.uart.send = send
-        model.drive = lambda pin, level: self.drive(inputs[pin], int(level))
+        model.drive = lambda pin, level: self.drive(inputs[pin], int(level) ^ inverted)
         first = 8 * model.chip.settings["input_bytes"]
         for bit, gpio in enumerate(outputs):
             self.board.watchers[gpio].append(lambda on, pin=first + bit: model.output(pin, on))

@@ -6,7 +6,7 @@ from blockpost_host.emulator.chips.cmri_model import frame, frames
 from blockpost_host.emulator.session import Session
 from blockpost_host.files import build_layout
 from cmri_helpers import spoil
-from helpers import lines_of, mistakes, play
+from helpers import lines_of, mistakes, play, settled
 
 ONCE = pytest.mark.parametrize("runtime", ["cpython"])
 BUS = "bus L uart tx=GP4 rx=GP5"
@@ -52,8 +52,25 @@ def first_frames(chip, count=2):
 )
 def test_the_bytes_are_those_that_jmri_sends(chip, initialisation, outputs):
     head = "ff ff 02 " + initialisation[:2]
-    turn = f"{head} 54{' 00' * outputs} 03 {head} 50 03"
-    assert first_frames(chip) == [f"ff ff 02 {initialisation} 03", turn]
+    transmit = f"{head} 54{' 00' * outputs} 03"
+    first = f"ff ff 02 {initialisation} 03 {transmit}"
+    assert first_frames(chip) == [first, f"{transmit} {head} 50 03"]
+
+
+@pytest.mark.parametrize(
+    "cards, value", [("O", 2), ("OI", 6), ("IOI", 25), ("OIIO", 150), ("IOOI", 105), ("IIII", 85)]
+)
+def test_card_sets_are_those_of_the_standards_table_1(cards, value):
+    first = bytes.fromhex(first_frames(f"susic cards={cards}")[0])
+    assert frames(first)[0] == (0, b"I", b"X\0\0\1" + bytes([value]))
+
+
+def test_a_node_that_needs_no_initialisation_is_never_sent_one():
+    with settled(LINE.replace("address=5", "address=5 initialise=no")) as session:
+        heard = []
+        session.board.uarts[1].devices.append(heard.append)
+        play(session, "reboot\nfault silent N for=1.2\nwait 2\nexpect block B occupied=no")
+    assert {kind for _, kind, _ in frames(b"".join(heard))} == {b"T", b"P"}
 
 
 @ONCE
@@ -157,7 +174,7 @@ def test_a_node_that_is_missing_at_power_up_is_named(railroad):
 def test_relays_break_before_they_make_on_a_slow_bus_that_loses_outputs(railroad, lost):
     others = "".join(f"chip X{n} smini bus=L address={10 + n}\n" for n in range(7))
     session = railroad(LINE + others)
-    play(session, "wait 1\n" + TRAIN + "wait 1")
+    play(session, "wait 1\noccupy A\nwait 0.1\nstart 1 A east\nwait 1.5")
     changes, left = [], lost
     for cab, lead in enumerate(session.harness.leads("block", 0, "relays")):
         session.harness.load(lead, lambda on, cab=cab: changes.append((cab, on, session.clock.now)))
@@ -264,3 +281,9 @@ wire block C detector=GP9 occupied=N0.24""")
 def test_unsafe_or_impossible_wiring_is_refused(line, cause):
     found = mistakes(f"{TRACK}{BUS}\nchip N smini bus=L\n{line}")
     assert found and all(cause in text for _, text in found)
+
+
+@pytest.mark.parametrize("user", ["chip N smini", "chip N mcp23017", "node N"])
+def test_a_bus_of_unknown_type_is_one_mistake(user):
+    found = mistakes(f"bus L rs485 tx=GP4 rx=GP5\n{user} bus=L")
+    assert [(line, "unknown bus type" in text) for line, text in found] == [(1, True)]

@@ -4,7 +4,7 @@ import pytest
 
 from blockpost_host.emulator.chips.cmri_model import frame
 from cmri_helpers import ENABLE, NODE, Node, Noise, spoil
-from helpers import mistakes, play, settled
+from helpers import ROOT, mistakes, play, settled
 
 ONCE = pytest.mark.parametrize("runtime", ["cpython"])
 PINS = "address=5 inputs=!GP2-9 outputs=GP10-17,!GP18"
@@ -113,6 +113,55 @@ def test_confirm_ignores_one_garbled_frame(make):
 
 
 @ONCE
+def test_with_confirm_an_answer_means_that_the_outputs_came(make):
+    node = make(NODE + PINS + " confirm timeout=1")
+    node.hear(INITIALISE)
+    assert node.hear(transmit(1) * 2 + POLL) and outputs(node)[0] == 1
+    assert node.hear(transmit(1)[4:] + POLL) == b""
+    for _ in range(20):  # a host whose outputs are always spoilt, as by a slow turnaround
+        assert node.hear(INITIALISE + POLL) == b""
+    assert outputs(node) == AT_REST
+
+
+@pytest.mark.parametrize("stray", [b"\0", b"\xff", b"\xe0\xff"])
+@ONCE
+def test_a_stray_byte_from_the_hosts_line_driver_does_not_cancel_a_poll(make, stray):
+    node = make()
+    assert node.hear(INITIALISE + stray + POLL + stray) == frame(5, b"R", bytes(3))
+    assert node.hear(POLL + b"\xff\xff") == b""
+
+
+@ONCE
+def test_every_byte_passes_both_ways(make):
+    node = make()
+    node.hear(INITIALISE)
+    for byte in range(256):
+        bits = [byte >> bit & 1 for bit in range(8)]
+        for bit, on in enumerate(bits):
+            node.board.drive(2 + bit, 1 - on)
+        node.scan()
+        node.uart.feed(transmit(byte))
+        assert node.hear(POLL) == frame(5, b"R", bytes([byte, 0, 0]))
+        assert outputs(node)[:8] == bits
+
+
+def test_inputs_never_read_clear_as_a_chip_of_its_own_comes_back():
+    text = "bus I i2c sda=GP16 scl=GP17\nchip X mcp23017 bus=I\n"
+    text += "bus LINK uart tx=GP0 rx=GP1 baud=921600\nnode N bus=LINK address=5 inputs=X.0"
+    with settled(text) as session:
+        uart, chip, answers = session.board.uarts[0], session.harness.chips["X"], []
+        uart.devices.append(answers.append)
+        chip.drive(0, 1)
+        uart.feed(INITIALISE)
+        for now in range(300):
+            chip.dead = 50 < now < 70
+            if now > 20:
+                uart.feed(POLL)
+            session.advance(1)
+    assert set(answers) == {frame(5, b"R", b"\1\0\0")} and 100 < len(answers) < 230
+
+
+@ONCE
 def test_it_is_silent_while_a_chip_of_its_own_has_failed(make):
     node = make(
         "bus I i2c sda=GP16 scl=GP17\nchip X mcp23017 bus=I\n" + NODE + "address=5 inputs=X.0"
@@ -181,3 +230,16 @@ def test_a_host_runs_trains_through_three_nodes_on_a_lossy_bus():
         assert not any(feed.cabs for feed in session.world.feeds)
         for node in nodes:
             node.runtime.close()
+
+
+def test_the_example_node_works_the_example_hosts_track():
+    host, node = ((ROOT / f"boards/cmri/{name}.layout").read_text() for name in ("host", "node"))
+    with settled(host + "option clear_delay=0.1") as session:
+        east = Node(node, clock=session.clock)
+        east.stand_in_for(session.harness.chips["EAST"], range(2, 5), (), inverted=True)
+        for block in range(6):
+            session.harness.refresh("block", block, "detector")
+        play(session, "wait 1\noccupy TOWN\nstart 2 TOWN east\nwait 0.5")
+        play(session, "expect cab 2 blocks=TOWN,VALE\nexpect signal S2 aspect=green")
+        assert east.board.driven[6:15] == [1, 0, 1, 0, 1, 1, 0, 0, 1]
+        east.runtime.close()

@@ -26,6 +26,8 @@ _ESCAPE = const(16)
 _LONGEST = const(258)  # address, type and data
 _BETWEEN = const(999)  # as a length: between frames. Viper reads no negative number back
 _CHUNK = const(64)
+_GLITCHES = const(2)  # stray bytes that line drivers may make as they switch
+_MOST_HEARD = const(9999)
 # Places in the receiver's state.
 _NEXT = const(0)
 _COUNT = const(1)
@@ -107,11 +109,12 @@ class Line:
     def __init__(self, io: "Io", bus: "dict[str, Any]", most: int) -> None:
         pin = io.machine.Pin
         self._enable: Any = None if bus["enable"] is None else pin(bus["enable"], pin.OUT, value=0)
-        self.turnaround_ms = 0 if bus["enable"] is None else TURNAROUND_MS
+        # Only a line whose driver is always on is sure to have four wires.
+        self.turnaround_ms = TURNAROUND_MS if self._enable or bus["device"] else 0
         self.frame = bytearray(_LONGEST)  # the last received: 65 + address, type, data
         self.sending = False
         self._out = bytearray(2 * (most + FRAMING))
-        self._end = 0
+        self._end = self._sent = self._heard = 0
         self._chunk = bytearray(_CHUNK)
         self._state = ints(5, 0, "i")
         self._state[_LENGTH] = _BETWEEN
@@ -132,7 +135,8 @@ class Line:
 
     def send(self) -> int:
         """Start sending the frames added; returns how many milliseconds that takes."""
-        count, self._end = self._end, 0
+        self._sent = count = self._end
+        self._end = self._heard = 0
         if self._enable:
             self._enable(1)
         self._uart.write(self._out, count)
@@ -163,7 +167,16 @@ class Line:
             # Asking for more than has come would wait.
             state[_COUNT] = self._uart.readinto(self._chunk, min(count, _CHUNK)) or 0
             state[_NEXT] = 0
+            self._heard = min(self._heard + state[_COUNT], _MOST_HEARD)
         return max(-1, _unpack(self._chunk, self.frame, state) - 2)
 
     def unread(self) -> bool:
         return self._state[_NEXT] < self._state[_COUNT] or bool(self._uart.any())
+
+    def in_frame(self) -> bool:
+        """Has another frame begun? A stray byte does not count."""
+        return self._state[_LENGTH] != _BETWEEN or self._state[_SYNCS] == 3
+
+    def heard_something(self) -> bool:
+        """Since the last `send`, and other than its echo."""
+        return min(self._heard, abs(self._heard - self._sent)) > _GLITCHES

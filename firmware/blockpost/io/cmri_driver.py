@@ -16,6 +16,10 @@ _ANSWERS = const(3)  # in a row, and it works
 _DEBT_A_MISS = const(4)
 _MOST_DEBT = const(32)
 _REST_MS = const(250)  # so that a dead node takes little of the others' time
+# What came instead of a good reply. Any other trouble is the size of a reply that did not fit.
+SILENT = const(-1)
+GARBLED = const(-2)
+LATE = const(-3)
 
 
 class CmriDriver(Driver):
@@ -31,7 +35,9 @@ class CmriDriver(Driver):
         self.output_bytes: int = settings["output_bytes"]
         self.first_output = (self.chip.first >> 3) + self.input_bytes
         self.delay_ms: int = settings["delay_us"] * (6 + 2 * self.input_bytes) // 1000
-        self.uninitialised = True
+        self._needs_definition = bool(settings["initialise"])
+        self.uninitialised = self._needs_definition
+        self.trouble = SILENT  # since its last good reply
         # When the outputs of its last answered turns were sent, oldest first.
         self.sent_at = ints(_ANSWERS, 0, "i")
         self._last = bytearray(self.input_bytes)
@@ -47,6 +53,8 @@ class CmriDriver(Driver):
         if "faults" not in io.devices:
             io.devices["faults"] = Faults(io)
         self._new = True
+        # It keeps its relays through our restart, and which cabs they are closed to is unknown.
+        self.holds_cabs = not settings["optional"] and io.devices["delivery"].has_relays(self)
         self._set_health(True)
 
     def _set_health(self, failed: bool) -> None:
@@ -66,7 +74,7 @@ class CmriDriver(Driver):
         for place in range(_ANSWERS - 1):
             self.sent_at[place] = self.sent_at[place + 1]
         self.sent_at[_ANSWERS - 1] = sent_at
-        self._misses = 0
+        self._misses, self.trouble = 0, SILENT
         self._debt = max(0, self._debt - 1)
         self._answers = min(self._answers + 1, _ANSWERS)
         if self.failed:
@@ -83,7 +91,7 @@ class CmriDriver(Driver):
             raw, first = self.io.inputs.raw, self.chip.first >> 3
             for place in range(self._used):
                 raw[first + place] = self._vote[place]
-            self._debt = 0
+            self._debt, self.holds_cabs = 0, False
             self._set_health(False)
 
     def missed(self, now: int) -> None:
@@ -92,13 +100,31 @@ class CmriDriver(Driver):
         self._debt = min(self._debt + _DEBT_A_MISS, _MOST_DEBT)
         if self.failed:
             self._resting_since = now
-        if self._misses == _MISSES or (self._debt == _MOST_DEBT and not self.failed):
-            self._misses = 0
-            self.uninitialised = True
-            if self._new:
-                self._new = False
-                self.io.railroad.events.note(f"chip {self.chip.name} does not answer")
+        is_news = self._new or not self.failed
+        if self._misses == _MISSES or (self._debt == _MOST_DEBT and is_news):
+            if is_news:
+                self._report()
+            self._misses, self.trouble = 0, SILENT
+            self.uninitialised = self._needs_definition
+            self._new = False
             self.set_failed(True)
+
+    def _report(self) -> None:
+        note, name = self.io.railroad.events.note, self.chip.name
+        note(f"chip {name} {self._diagnosis()}")
+        if self.holds_cabs:
+            note(f"no cab has power until chip {name} works, as its relays may be closed")
+
+    def _diagnosis(self) -> str:
+        if self.trouble >= 0:
+            found, wanted = 8 * self.trouble, 8 * self.input_bytes
+            return f"answers with {found} inputs, not {wanted}; check its type and size"
+        if self.trouble == LATE:
+            return "answers too late; give its bus more patience="
+        if self.trouble == GARBLED:
+            return "is garbled; check the cable, and that no other node has its address"
+        where = f"address={self.address} and baud={self._host.baud}"
+        return f"does not answer; check its power, its cable, {where}"
 
     def rest_ms(self, now: int) -> int:
         """How long until it may have a turn."""
@@ -111,7 +137,7 @@ class CmriDriver(Driver):
 
     def stop(self) -> None:
         if self.polled:
-            self._host.stop()
+            self._host.stop(self.io.now)
 
     def idle_ms(self, now: int) -> int:
         return self._host.idle_ms(now) if self.polled else NEVER_MS

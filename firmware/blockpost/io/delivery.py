@@ -46,6 +46,9 @@ class Delivery:
         for topic in ("fed", "reversed") + (("selected",) if wiring.get("block", "tree") else ()):
             railroad.events.listen("block", topic, self._changed)
 
+    def has_relays(self, node: "Any") -> bool:
+        return any(node in nodes for nodes in self._nodes)
+
     def _changed(self, block: int, _: int) -> None:
         if self._nodes[block]:
             self._changed_at[block] = self._timers.now

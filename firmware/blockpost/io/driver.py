@@ -15,6 +15,7 @@ class Driver:
     """
 
     remote = False  # at the end of a slow line, so `stop` waits for it
+    holds_cabs = False  # any cab's relay may be closed from before this start
 
     def __init__(self, io: "Io", chip: "wiring.Chip") -> None:
         self.io = io

@@ -81,6 +81,8 @@ class Faults:
                 _, code, block = load("layout.named").read_named(self._railroad.plan, name)
                 self._lose(loss, "block", block, "disconnect" if code == "dt" else "relays", False)
                 yield
+        if driver.holds_cabs:
+            loss.cabs.update(range(len(self._railroad.plan.cabs)))
         yield from self._count(loss, 1)
 
     def _stand_in(self, key: str, lead: int) -> None:

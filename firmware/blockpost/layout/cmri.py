@@ -3,7 +3,7 @@
 from blockpost.errors import Mistake
 from blockpost.layout.named import read_named
 from blockpost.layout.uses import is_lamp, outputs_on
-from blockpost.layout.values import NAME, NUMBER, REQUIRED
+from blockpost.layout.values import CHOICE, NAME, NUMBER, REQUIRED
 from blockpost.layout.wiring import IN
 
 TYPE_CHECKING = False
@@ -18,6 +18,8 @@ NODE_KEYS = (
     ("bus", NAME, REQUIRED, "bus"),
     ("address", NUMBER, 0, (0, 127)),
     ("delay_us", NUMBER, 0, (0, 20_000)),
+    ("initialise", CHOICE, 1, ("no", "yes")),
+    ("optional", CHOICE, 0, ("no", "yes")),
 )
 _COILS = ("coils", "connect", "disconnect")
 _FEED_KEYS = ("relays", "tree", "feed", "polarity")

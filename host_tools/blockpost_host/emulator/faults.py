@@ -7,6 +7,7 @@ from functools import partial
 
 from blockpost.errors import Refused
 from blockpost.io.outputs import FLASH_MS
+from blockpost_host.emulator.chips.cmri_model import CmriModel
 from blockpost_host.emulator.chips.i2c_model import I2cModel
 from blockpost_host.emulator.chips.model import ChipModel
 from blockpost_host.emulator.session import Session
@@ -126,7 +127,7 @@ def _on_i2c(chip: ChipModel) -> I2cModel:
 
 
 def reset(session: Session, chip: ChipModel) -> None:
-    _on_i2c(chip).power_cut()
+    (chip if isinstance(chip, CmriModel) else _on_i2c(chip)).power_cut()
     session.board.changed = True
 
 

@@ -2,6 +2,7 @@
 
 from blockpost.compat import const
 from blockpost.io.cmri import FIRST_ADDRESS, FRAMING, INITIALISE, POLL, REPLY, TRANSMIT, Line
+from blockpost.io.cmri_driver import GARBLED, LATE, SILENT
 from blockpost.logic.timers import CLOCK_MASK, NEVER_MS
 
 TYPE_CHECKING = False
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from blockpost.io.scan import Io
 
 _LAST_ROUNDS = const(3)  # nothing confirms them, and a node may want two that agree
+_LONGEST_LAST_TURN_MS = const(2000)  # well within the watchdog's time
 _FRAMES_A_SCAN = const(4)
 _LONGEST_INITIALISATION = const(20)
 
@@ -20,6 +22,7 @@ class Host:
     def __init__(self, io: "Io", bus: "dict[str, Any]") -> None:
         self.nodes: list[CmriDriver] = []
         self._levels = io.outputs.levels
+        self.baud: int = bus["baud"]
         self._patience_ms: int = bus["patience"]
         self._line = Line(io, bus, _LONGEST_INITIALISATION + _most_outputs(io))
         self._turn = -1
@@ -36,20 +39,31 @@ class Host:
         # Replies are read before the clock, so that a stalled scan is not blamed on a node.
         for _ in range(_FRAMES_A_SCAN):
             size = line.receive()
-            node, frame = self._asked, line.frame
             if size < 0:
                 if not line.unread():
                     break
-            elif node and frame[0] == FIRST_ADDRESS + node.address:  # noqa: SIM102
-                if frame[1] == REPLY and size == node.input_bytes:
-                    self._asked, self._since, self._wait_ms = None, now, line.turnaround_ms
-                    node.answered(frame, self._sent_at)
+            elif line.frame[1] == REPLY:
+                self._take_reply(line.frame, size, now)
         if self._left_ms(now) > 0:
             return
-        if self._asked:
-            self._asked.missed(now)
-            self._asked = None
+        node, self._asked = self._asked, None
+        if node:
+            if node.trouble == SILENT and line.heard_something():
+                node.trouble = GARBLED
+            node.missed(now)
         self._next_turn(now)
+
+    def _take_reply(self, frame: bytearray, size: int, now: int) -> None:
+        for node in self.nodes:
+            if frame[0] != FIRST_ADDRESS + node.address:
+                continue
+            if size != node.input_bytes:
+                node.trouble = size
+            elif node is not self._asked:
+                node.trouble = LATE
+            else:
+                self._asked, self._since, self._wait_ms = None, now, self._line.turnaround_ms
+                node.answered(frame, self._sent_at)
 
     def _next_turn(self, now: int) -> None:
         nodes, line = self.nodes, self._line
@@ -66,6 +80,7 @@ class Host:
         elif node.uninitialised:
             node.uninitialised = False
             line.add(node.address, INITIALISE, node.definition, 0, len(node.definition))
+            self._transmit(node)  # at once, since initialising may have upset its outputs
             self._wait_ms = line.send()
         else:
             self._transmit(node)
@@ -80,13 +95,26 @@ class Host:
                 node.address, TRANSMIT, self._levels, node.first_output, node.output_bytes
             )
 
-    def stop(self) -> None:
-        """The one time that it waits for the wire, since a reset may follow."""
+    def stop(self, now: int) -> None:
+        """The one time that it waits for the wire, since a reset may follow.
+
+        What is sent while a node may still be answering can be lost, so it does not count.
+        """
+        busy_ms = min(self._left_ms(now), _LONGEST_LAST_TURN_MS) if self._asked else 0
         self._asked = None
-        for node in self.nodes * _LAST_ROUNDS:
+        while busy_ms > 0:
+            busy_ms -= self._send_round()
+        for _ in range(_LAST_ROUNDS):
+            self._send_round()
+
+    def _send_round(self) -> int:
+        """Returns its milliseconds, rounded down, but at least 1."""
+        took_ms = 0
+        for node in self.nodes:
             self._transmit(node)
-            self._line.send()
+            took_ms += self._line.send() - 1
             self._line.finish()
+        return max(1, took_ms)
 
     def idle_ms(self, now: int) -> int:
         if self._line.unread():

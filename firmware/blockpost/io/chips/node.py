@@ -2,6 +2,9 @@
 
 It is silent until initialised, after a timeout, and while a chip of its own has failed. Silence is
 all that the protocol has for "unknown", and makes a host initialise it and send its outputs again.
+
+With `confirm` its host sends outputs before every poll, and takes an answer to mean that they came.
+So a poll that comes without them gets no answer, and only they hold off the timeout.
 """
 
 from blockpost.compat import const, micropython, ptr8
@@ -18,6 +21,7 @@ _MOST_BYTES = const(256)
 _FRAMES_A_SCAN = const(4)
 _PINS_A_SCAN = const(32)
 _MOST_MISFITS = const(3)  # frames of outputs in a row that are the wrong length
+_SETTLE_MS = const(20)  # for the inputs of a chip that works again to pass the debounce
 _SMINI = const(77)
 _SUSIC_24 = const(78)
 _SUSIC_32 = const(88)
@@ -59,8 +63,9 @@ class Chip(Driver):
         size = (len(self._leads) + 7) // 8
         self._last, self._wanted, self._done = bytearray(size), bytearray(size), bytearray(size)
         self._input_bytes = self._output_bytes = -1  # until it is initialised
-        self._heard_at = self._delay_ms = self._misfits = 0
-        self._asked = self._timing = False
+        self._heard_at = self._asked_at = self._delay_ms = self._misfits = 0
+        self._doubted_at = -1  # when a chip last stood failed, while that still matters
+        self._asked = self._timing = self._has_outputs = self._chip_failed = False
         self.polled = True
 
     def _input(self, bit: int, on: int) -> None:
@@ -74,14 +79,18 @@ class Chip(Driver):
             if not line.unread():
                 break
             size = line.receive()
-            self._asked = False  # the host has moved on, and an answer would collide
+            if size >= 0 or line.in_frame():
+                self._asked = False  # the host has moved on, and an answer would collide
             if size >= 0 and line.frame[0] == FIRST_ADDRESS + self._address:
                 self._obey(line.frame, size, now)
-        quiet_ms = (now - self._heard_at) & CLOCK_MASK
-        if self._asked and quiet_ms >= self._delay_ms and not line.unread():
+        self._watch_chips(now)
+        due = self._asked and (now - self._asked_at) & CLOCK_MASK >= self._delay_ms
+        if due and not line.unread():
             self._asked = False
-            self._answer()
-        if self._timing and quiet_ms >= self._timeout_ms:
+            if self._doubted_at < 0:
+                line.add(self._address, REPLY, self._inputs, 0, self._input_bytes)
+                line.send()
+        if self._timing and (now - self._heard_at) & CLOCK_MASK >= self._timeout_ms:
             self._asked = self._timing = False
             self._input_bytes = self._output_bytes = -1
             for place in range(len(self._wanted)):
@@ -91,12 +100,14 @@ class Chip(Driver):
             self._set_outputs()
 
     def _obey(self, frame: bytearray, size: int, now: int) -> None:
+        strict = self._confirm and self._output_bytes > 0
         if frame[1] == INITIALISE and size >= 4:
             self._initialise(frame, size)
         elif frame[1] == POLL and not size and self._input_bytes >= 0:
-            self._asked = True
+            self._asked, self._asked_at = self._has_outputs or not strict, now
+            self._has_outputs = False
         elif frame[1] == TRANSMIT and size == self._output_bytes:
-            self._misfits = 0
+            self._misfits, self._has_outputs = 0, True
             size = min(size, len(self._wanted))
             agree(frame, self._last, self._wanted, 0, size)
             if not self._confirm:  # the frame seconds itself
@@ -107,8 +118,9 @@ class Chip(Driver):
                 self._input_bytes = self._output_bytes = -1
                 self._misfits = 0
             return
-        self._heard_at = now
-        self._timing = self._timeout_ms > 0
+        if frame[1] == TRANSMIT or not (strict and self._timing):
+            self._heard_at = now
+            self._timing = self._timeout_ms > 0
 
     def _initialise(self, frame: bytearray, size: int) -> None:
         """The data is a letter, a delay in two bytes of 10 µs, and then what the letter needs."""
@@ -124,15 +136,22 @@ class Chip(Driver):
                 outputs += width * (kind == 2)
         elif letter != _SMINI:
             return
+        if (inputs, outputs) != (self._input_bytes, self._output_bytes):
+            sizes = f"{8 * inputs} inputs and {8 * outputs} outputs"
+            self.io.railroad.events.note(f"the host has initialised this node, for {sizes}")
         self._input_bytes, self._output_bytes, self._misfits = inputs, outputs, 0
         self._delay_ms = max(self._line.turnaround_ms, ((frame[3] << 8 | frame[4]) + 99) // 100)
 
-    def _answer(self) -> None:
+    def _watch_chips(self, now: int) -> None:
+        """A failed chip's inputs read 0, which a host would take for clear track."""
+        failed = False
         for driver in self.io.drivers:
-            if driver.failed:
-                return
-        self._line.add(self._address, REPLY, self._inputs, 0, self._input_bytes)
-        self._line.send()
+            failed = failed or driver.failed
+        if failed or self._chip_failed:
+            self._doubted_at = now
+        elif (now - self._doubted_at) & CLOCK_MASK >= _SETTLE_MS:
+            self._doubted_at = -1
+        self._chip_failed = failed
 
     def _set_outputs(self) -> None:
         for _ in range(_PINS_A_SCAN):
@@ -148,9 +167,8 @@ class Chip(Driver):
     def idle_ms(self, now: int) -> int:
         if self._line.unread() or self._wanted != self._done:
             return 0
-        quiet_ms = (now - self._heard_at) & CLOCK_MASK
         if self._asked:
-            return max(1, self._delay_ms - quiet_ms)
+            return max(1, self._delay_ms - ((now - self._asked_at) & CLOCK_MASK))
         if self._timing:
-            return max(1, self._timeout_ms - quiet_ms)
+            return max(1, self._timeout_ms - ((now - self._heard_at) & CLOCK_MASK))
         return NEVER_MS

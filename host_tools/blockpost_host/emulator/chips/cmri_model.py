@@ -1,7 +1,10 @@
 """A bought C/MRI node. It shares no code with the firmware, so that each checks the other."""
 
+import math
 import re
+from collections import defaultdict
 
+from blockpost.layout.wiring import Wiring
 from blockpost_host.emulator.chips.model import ChipModel
 
 _FRAME = re.compile(rb"\xff\xff\x02(.)(.)((?:\x10.|[^\x02\x03\x10])*)\x03", re.DOTALL)
@@ -20,17 +23,31 @@ def frames(stream: bytes) -> list[tuple[int, bytes, bytes]]:
     ]
 
 
+def lag_ms(wiring: Wiring) -> int:
+    """How long a host may need to believe all its nodes' inputs, even from power-up."""
+    round_ms: defaultdict[int, float] = defaultdict(float)
+    for settings in (chip.settings for chip in wiring.chips if "definition" in chip.settings):
+        bus = wiring.buses[settings["bus"]]
+        data = settings["input_bytes"] + settings["output_bytes"]
+        count = 18 + max(2 * data, data + len(settings["definition"]))  # every byte escaped
+        round_ms[settings["bus"]] += count * 1000 * (9 + bus["stop_bits"]) / bus["baud"] + 4
+    return math.ceil(4 * max(round_ms.values(), default=0))
+
+
 class CmriModel(ChipModel):
-    """It does nothing until initialised, and keeps its outputs for as long as it has power."""
+    """It keeps its outputs for as long as it has power, and does nothing until initialised.
+
+    With `initialise=no` it is an Arduino, which is ready from power-up.
+    """
 
     def attach(self) -> None:
         self._input_bytes: int = self.chip.settings["input_bytes"]
         self._inputs = self._outputs = 0
-        self._initialised = False
+        self._initialised = not self.chip.settings["initialise"]
         self.board.uarts[self.unit].devices.append(self.hear)
 
     def power_cut(self) -> None:
-        self._initialised = False
+        self._initialised = not self.chip.settings["initialise"]
         self._latch(0)
 
     def drive(self, pin: int, level: float) -> None:
