@@ -49,7 +49,7 @@ def test_a_bad_draft_leaves_the_running_layout_alone(railroad):
     play(session, "occupy A\nstart 1 A east\nsignal S at=Z.east\ncrossing X blocks=A,A")
     reply = session.command("apply")
     assert [line[:7] for line in reply.lines] == ["line 5:", "line 6:"]
-    assert reply.error == "line 5: no block Z (and 1 more)"
+    assert reply.error == "line 5: no block Z; if it is new, add the line: block Z (and 1 more)"
     play(session, "expect cab 1 front=A aspect=green\nrefuse show signal S\ndiscard\ncheck")
 
 

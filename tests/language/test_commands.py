@@ -138,6 +138,7 @@ def scenario(tmp_path):
         ("ocupy A", "did you mean occupy"),
         ("strat 1 A east", "did you mean start"),
         ("start 1 B east", "refused"),
+        ("why lock L1", "no lock L1"),
         ("refuse show cab 1", "should have been refused"),
         ("refuse", "write: refuse COMMAND"),
         ("refuse # nothing", "write: refuse COMMAND"),

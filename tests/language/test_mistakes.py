@@ -20,7 +20,13 @@ SLIPS = [
     ("block Y1", "block Y1 east yard lead", "a name has no spaces"),
     ("block Y1", "block Y1 start=yes", "start takes no value"),
     ("block Y1", "block Y1 stop=sensr", "did you mean sensor?"),
-    ("block Y1", "block Y1 length=1,200", "the comma is unclear; write 1200 or 1.200"),
+    ("block Y1", "block Y1 length=1,200", "a whole number, with no decimal point or comma"),
+    ("throw=1", "throw=1,200", "the comma is unclear; write 1200 or 1.200"),
+    ("track N1 N2", "track N1 - N2", "with no dash"),
+    ("cab 10", "cab10", "put a space before the name: cab 10"),
+    ("turnout T1", "points T1", "did you mean turnout?"),
+    ("block Y1", "// block Y1", "a comment starts with #"),
+    ("approach=RT", "approach=GOODS", "no block GOODS; if it is new, add the line: block GOODS"),
     ("block Y1", "block Y1 length=", "length= has no value"),
     ("block Y1", "block Y1 length=99 length=98", "given twice"),
     ("track N1 N2", "trak N1 N2", "did you mean track?"),
@@ -112,3 +118,8 @@ def test_every_kind_with_a_module_is_registered():
 @pytest.mark.parametrize("chip_type", chip.TYPES)
 def test_every_registered_chip_type_loads(chip_type):
     assert load("layout.parts." + chip_type.removeprefix("74")).KEYS
+
+
+def test_a_space_in_a_pin_is_named():
+    [(_, cause)] = mistakes("block A\nwire block A detector=GP 5")
+    assert cause.startswith("5 stands alone")

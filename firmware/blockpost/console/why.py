@@ -228,7 +228,8 @@ def why_turnout(console: "Console", turnout: int) -> "Reply":
 
 
 def why(console: "Console", words: "list[str]") -> "Reply":
-    arguments(words, 2, 2, "why cab|signal|turnout NAME")
-    kinds = tuple(sorted(console.whys))
+    arguments(words, 2, 2, "why cab|signal|turnout|autoswitch|lock NAME")
+    kinds = ("autoswitch", "cab", "lock", "signal", "turnout")
     kind = kinds[choose(words[0], kinds, "kind")]
-    return console.whys[kind](console, console.railroad.plan.table(kind).need(words[1]))
+    index = console.railroad.plan.table(kind).need(words[1])  # a kind with none has no entry
+    return console.whys[kind](console, index)

@@ -166,7 +166,12 @@ class Builder:
         table = self.plan.table(kind)
         if self._unread and table.find(name) == NONE and self.unread(name):
             raise Mistake("")
-        return table.need(name, len(self.mistakes) < _HINTED_MISTAKES)
+        try:
+            return table.need(name, len(self.mistakes) < _HINTED_MISTAKES)
+        except Mistake as absent:
+            if kind != "block" or str(absent).endswith("?"):
+                raise
+            raise Mistake(f"{absent}; if it is new, add the line: block {name}") from None
 
     def end(self, text: str) -> int:
         """`A.east` as a block end."""

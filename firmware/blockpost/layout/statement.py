@@ -29,6 +29,20 @@ def kind_module(kind: str) -> "Any":
     return load("layout.kinds." + kind)
 
 
+def _not_a_statement(word: str) -> str:
+    kind = fold(word)
+    stem = kind.rstrip("0123456789")
+    if kind[:1] in ("/", ";", "*", "-"):
+        fix = "a comment starts with #"
+    elif kind in ("point", "points", "switch"):
+        fix = "did you mean turnout?"
+    elif stem in KINDS:
+        fix = f"put a space before the name: {stem} {brief(kind[len(stem) :])}"
+    else:
+        return unknown("statement", word, KINDS)
+    return f"unknown statement {brief(word)}; {fix}"
+
+
 class Statement:
     """A parsed line. Parsing never raises: what is wrong is listed in `mistakes`."""
 
@@ -58,7 +72,7 @@ class Statement:
             raise Mistake(f"{brief(pairs[0][0])}= must follow a statement such as option or block")
         kind = fold(words[0])
         if kind not in KINDS:
-            raise Mistake(unknown("statement", words[0], KINDS))
+            raise Mistake(_not_a_statement(words[0]))
         module = kind_module(kind)
         count = getattr(module, "HEAD", 1)
         self.kind = kind

@@ -49,11 +49,12 @@ def read(key: "Key", text: str) -> "Any":
     if not text.strip():
         raise Mistake(f"{name}= has no value")
     if kind in (NUMBER, SECONDS):
-        value = thousandths(name, text)
+        grouped = kind == NUMBER and text[-4:-3] == ","  # 1,200
+        value = 1 if grouped else thousandths(name, text)
         if kind == NUMBER:
             if value % 1000:
                 raise Mistake(
-                    f"{name}={text} must be a whole number, with no decimal point or comma"
+                    f"{name}={brief(text)} must be a whole number, with no decimal point or comma"
                 )
             value //= 1000
         if not detail[0] <= value <= detail[1]:

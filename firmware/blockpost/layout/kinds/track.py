@@ -24,7 +24,8 @@ def keys_for(head: "list[str]") -> "tuple[Key, ...]":
     if not head:
         raise Mistake("track needs the names of blocks; for example: " + EXAMPLE)
     for name in head:
-        check_name(name)
+        if not check_name(name).strip("-"):
+            raise Mistake("put only spaces between the blocks, with no dash: " + EXAMPLE)
     return ()
 
 

@@ -3,7 +3,7 @@
 from blockpost.compat import load
 from blockpost.errors import Mistake
 from blockpost.layout.complete import WIRED_KINDS
-from blockpost.layout.names import check_name, choose
+from blockpost.layout.names import brief, check_name, choose
 from blockpost.layout.pins import claim, read_leads
 from blockpost.layout.statement import ALL, kind_module
 from blockpost.layout.table import NONE
@@ -24,6 +24,8 @@ _TARGETS = WIRED_KINDS + ("system",)
 def keys_for(head: "list[str]") -> "tuple[Key, ...]":
     if head:
         head[0] = _TARGETS[choose(head[0], _TARGETS, "thing to wire")]
+    if len(head) > 2 and head[-1].isdigit():
+        raise Mistake(f"{brief(head[-1])} stands alone; a name or a pin has no spaces, as in GP5")
     if not head or len(head) != (1 if head[0] == "system" else 2):
         raise Mistake("wire takes a kind and a name, or system; for example: " + EXAMPLE)
     check_name(head[-1])
