@@ -46,6 +46,8 @@ def blockpost(tmp_path, monkeypatch, capsys):
         ("check panel.xml", 1, "use: blockpost import"),
         ("test good.layout", 1, "good.layout:1: this is a line of a layout"),
         ("test good", 2, "did you mean good.scenario?"),
+        pytest.param("test " + "a" * 300, 2, "no such scenario", id="long name"),
+        pytest.param("wire good.layout --html " + "a" * 300, 2, "too long", id="long output"),
         ("help", 0, "blockpost examples"),
         ("help wire", 0, "--html"),
         ("check -h", 0, "List every mistake"),

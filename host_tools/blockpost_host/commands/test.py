@@ -1,5 +1,6 @@
 """`blockpost test`."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -14,8 +15,8 @@ from blockpost_host.scenario.runner import ScenarioFailed, run_scenario
 def _expand(paths: list[Path]) -> list[Path]:
     files = []
     for path in paths:
-        found = sorted(path.rglob("*.scenario")) if path.is_dir() else [path]
-        if not found or not path.exists():
+        found = sorted(path.rglob("*.scenario")) if os.path.isdir(path) else [path]
+        if not found or not os.path.exists(path):
             cause = "no file in this folder ends in .scenario" if not found else "no such scenario"
             raise BadUsage(f"{path}: {cause}{instead_of(path, '.scenario')}")
         files += found
