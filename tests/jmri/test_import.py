@@ -228,8 +228,44 @@ def test_what_cannot_be_connected_is_named(imported):
         assert expected in notes
 
 
+def test_a_traverser_is_named_as_one(imported):
+    parts = bumper("E"), segment("S", "A", "E", "TR:TRAVERSER_SLOT_0")
+    _, notes = imported(panel(tag("layouttraverser", ident="TR"), *parts))
+    assert "end in buffers: TR" in notes and "missing" not in notes and "icons" not in notes
+
+
+def test_settings_that_change_how_trains_run_are_named(imported):
+    inner = "<speed>Slow</speed><permissive>yes</permissive>"
+    inner += "<deniedBlocks><block>WB</block></deniedBlocks>"
+    rows = tag("block", inner, systemName="WA")
+    rows += tag("block", "<permissive>no</permissive>", systemName="WB")
+    slow = "<divergingSpeed>Slow</divergingSpeed>"
+    _, notes = imported(
+        tag("blocks", rows),
+        tag("blocks", tag("block", signal="IH1", mode=1)),
+        tag("turnouts", tag("turnout", slow, systemName="LT1", inverted="true")),
+        panel(turnout("T", "OS", turnoutname="LT1"), arms("T", "TURNOUT", "ABC")),
+    )
+    assert [line.removeprefix("not carried over: ") for line in notes.splitlines()[:6]] == [
+        "speed limits of blocks: WA",
+        "permissive working: WA",
+        "speed limits of turnouts: LT1",
+        "inverted turnouts; check their throw when you wire: LT1",
+        "bans on entering these blocks from one side: WA",
+        "other tables and panels: simple signal logic",
+    ]
+
+
+def test_the_ends_of_a_crossover_are_not_said_to_be_renamed(imported):
+    crossover = turnout("J", "X", type="RH_XOVER", turnoutname="LT1")
+    _, notes = imported(panel(crossover, turnout("Loose", "Y"), arms("J", "TURNOUT", "ABCD")))
+    assert "share a name are numbered: LT1 (as LT1 LT1_2)" in notes and '" is ' not in notes
+    assert "add hand to those that do not: Loose\n" in notes
+
+
 def test_any_names_become_distinct_names(imported):
     names = ["a b", "a_b", "A_B", "IB:1", "Süd", "?", "none", "x" * 50, "x" * 51, "q&#10;cab 9 #"]
+    names += ["-", "--"]
     parts = [point(f"P{n}", n) for n in range(len(names) + 1)]
     parts += [segment(f"S{n}", name, f"P{n}", f"P{n + 1}") for n, name in enumerate(names)]
     lines, notes = imported(panel(*parts))
@@ -242,9 +278,13 @@ def test_lengths_need_the_scale(imported):
     rows = '<block systemName="IB1"/><block systemName="IB1" userName="A" length="3048"/>'
     table = tag("blocks", rows)
     plan = panel(bumper("E"), bumper("F"), segment("S", "A", "E", "F"))
-    assert "block A start length=870" in imported(table, plan, scale=87)[0]
+    lines, notes = imported(table, plan, scale=87)
+    assert "block A start length=870" in lines and "measure" not in notes
     notes = imported(table, plan)[1]
-    assert "--scale" in notes and "IB1" not in notes
+    assert "--scale" in notes and "measure" in notes and "IB1" not in notes
+    lines, notes = imported(table, plan, scale=10)
+    line = lines.index("block A start length=100") + 1
+    assert f"\nwarning: line {line} of the layout: block A is 100 ft long" in notes
 
 
 def next_turnout(plan, port):
@@ -293,7 +333,7 @@ def test_random_track_keeps_its_topology_however_it_is_blocked(imported, blocks)
         ('<!DOCTYPE x [<!ENTITY a "aaaa">]>', "declares entities"),
         ('<!DOCTYPE x [<!ATTLIST b c CDATA "dddd">]>', "declares entities"),
         ('<?xml version="1.0" encoding="martian"?>', "refused"),
-        ("<unclosed>", "not well-formed"),
+        ("<unclosed>", "not XML, or it is damaged"),
         ("", "no Layout Editor panel"),
     ],
 )
@@ -310,6 +350,20 @@ def test_deep_nesting_is_harmless(imported):
 def test_a_slip_in_several_blocks_is_named(imported):
     slip = tag("layoutSlip", ident="SL", slipType="DOUBLE_SLIP", blockname="P", blockcname="Q")
     assert "wholly in their first block: SL" in imported(panel(slip, arms("SL", "SLIP", "ABCD")))[1]
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("", "is empty"),
+        ("<roster-config/>", "not a JMRI panel file"),
+    ],
+    ids=["empty", "roster"],
+)
+def test_other_files_are_refused(tmp_path, text, cause):
+    (tmp_path / "a.xml").write_text(text)
+    with pytest.raises(Failure, match=cause):
+        convert(tmp_path / "a.xml", [], None)
 
 
 def test_a_dtd_is_not_opened(imported, tmp_path):

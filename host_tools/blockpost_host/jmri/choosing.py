@@ -37,6 +37,8 @@ def _without_repeats(panels: list[Element], turnouts: Table, notes: Notes) -> li
 
 def choose_panels(root: Element, path: Path, wanted: list[str], notes: Notes) -> list[Element]:
     panels = root.findall("LayoutEditor")
+    if not panels and root.tag != "layout-config":
+        raise Failure(f"{path}: this is not a JMRI panel file; store one from PanelPro's File menu")
     if not panels:
         raise Failure(
             f"{path}: this file has no Layout Editor panel. "

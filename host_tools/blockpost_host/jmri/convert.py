@@ -4,10 +4,10 @@ from collections import defaultdict
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
+from blockpost.layout.build import Builder
 from blockpost.layout.limits import MAX_OF_A_KIND
 from blockpost.layout.plan import LEGS, SIDES
 from blockpost_host.errors import Failure
-from blockpost_host.files import build_layout
 from blockpost_host.jmri.blocks import Block, distinct, gather
 from blockpost_host.jmri.choosing import choose_panels
 from blockpost_host.jmri.document import Table, field, number, read_document
@@ -38,9 +38,7 @@ class _Writer:
         self._name_blocks()
         text = "the track at these blocks is meant to be apart from the rest, as it is in the file"
         notes.add_any(ASSUMED, text, [district[0].name for district in districts[1:]])
-        turnouts = {p: p.machine or p.ident for p in track.pieces if p.is_turnout}
-        names = Names("turnout", notes, list(turnouts.values()))
-        self._turnouts = {piece: names.give(name) for piece, name in turnouts.items()}
+        self._turnouts = self._name_turnouts()
 
     def sections(self) -> list[list[str]]:
         return [
@@ -73,6 +71,30 @@ class _Writer:
         text = "track with no block is made into blocks, which need gaps, feeds and detectors"
         self._notes.add_any(CHANGED, text, [block.name for block in unnamed])
 
+    def _name_turnouts(self) -> dict[Piece, str]:
+        sources = {p: p.machine or p.ident for p in self._track.pieces if p.is_turnout}
+        given = self._name_each("turnout", list(sources.values()))
+        turnouts = dict(zip(sources, given, strict=True))
+        self._notes.add_any(
+            ASSUMED,
+            "points that no JMRI turnout works have a machine; add hand to those that do not",
+            [name for piece, name in turnouts.items() if not piece.machine],
+        )
+        return turnouts
+
+    def _name_each(self, kind: str, originals: list[str]) -> list[str]:
+        names = Names(kind, self._notes, originals)
+        given = [names.give(original) for original in originals]
+        shared: dict[str, list[str]] = defaultdict(list)
+        for original, name in zip(originals, given, strict=True):
+            shared[original].append(name)
+        self._notes.add_any(
+            CHANGED,
+            f"{kind}s that share a name are numbered",
+            [f"{original} (as {' '.join(each)})" for original, each in shared.items() if each[1:]],
+        )
+        return given
+
     def _place(self, place: Place) -> str:
         if isinstance(place, Port):
             return f"{self._turnouts[place.piece]}.{LEGS[place.number - 1]}"
@@ -103,12 +125,16 @@ class _Writer:
             "which must be longer than any train",
             [block.name for block in self._blocks if block.reversing],
         )
+        lengths = {block: self._length(block) for block in self._blocks}
+        if not all(lengths.values()):
+            text = "blocks with no length= are long enough to stop in; measure them, and add it"
+            self._notes.add(ASSUMED, text)
         return [
             " ".join(
                 ["block", block.name]
                 + ["start"] * (block in starts)
                 + ["reversing"] * block.reversing
-                + self._length(block)
+                + lengths[block]
             )
             for block in self._blocks
         ]
@@ -175,11 +201,11 @@ class _Writer:
 
     def _signal_lines(self) -> list[str]:
         placed = place_signals(self._track, self._shape, self._block_of, self._notes)
-        names = Names("signal", self._notes, list(placed.values()))
+        names = self._name_each("signal", list(placed.values()))
         if placed:
             self._notes.add(ASSUMED, "signals are automatic; add controlled to those for routes")
         return sorted(
-            f"signal {names.give(name)} at={self._place(end)}" for end, name in placed.items()
+            f"signal {name} at={self._place(end)}" for end, name in zip(placed, names, strict=True)
         )
 
     def _draw_lines(self) -> list[str]:
@@ -208,5 +234,9 @@ def convert(path: Path, panel_names: list[str], scale: float | None) -> tuple[li
     for section in _Writer(root, track, scale, notes).sections():
         lines += ["", *section] if section else []
     note_leftovers(root, panels, track, notes)
-    warnings = build_layout(lines, f"the layout made from {path}", generate=False).warnings
+    builder = Builder(lines, False).run()
+    if builder.mistakes:  # their line numbers would be of a layout that nobody sees
+        causes = [f"{path}: cannot be made into a layout: {cause}" for _, cause in builder.mistakes]
+        raise Failure("\n".join(causes))
+    warnings = [f"warning: line {line} of the layout: {cause}" for line, cause in builder.warnings]
     return lines, notes.lines() + warnings

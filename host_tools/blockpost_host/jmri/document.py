@@ -3,6 +3,7 @@
 import math
 from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
+from xml.parsers.expat import ErrorString
 
 from defusedxml.ElementTree import DefusedXMLParser
 
@@ -26,6 +27,8 @@ def read_document(path: Path) -> Element:
         raise BadUsage(f"{path}: cannot be read: {error.strerror}") from None
     if len(data) > MAX_BYTES:
         raise Failure(f"{path}: the file is larger than the limit of {MAX_BYTES >> 20} MB")
+    if not data.strip():
+        raise Failure(f"{path}: the file is empty")
     if data.count(b"<") > MAX_TAGS:
         raise Failure(f"{path}: the file has more than the limit of {MAX_TAGS:,} tags")
     parser = DefusedXMLParser()
@@ -34,7 +37,8 @@ def read_document(path: Path) -> Element:
         parser.feed(data)
         root: Element = parser.close()
     except ParseError as error:
-        raise Failure(f"{path}:{error.position[0]}: this is not well-formed XML: {error}") from None
+        cause = f"this is not XML, or it is damaged: {ErrorString(error.code)}"
+        raise Failure(f"{path}:{error.position[0]}: {cause}") from None
     except (ValueError, LookupError) as error:  # also an encoding that cannot be read
         raise Failure(f"{path}: this XML is refused: {error}") from None
     return root

@@ -9,7 +9,8 @@ from blockpost_host.jmri.notes import CHANGED, LEFT_OUT, Notes
 from blockpost_host.jmri.track import Piece, Port, Signal, Track
 
 _JUNCTIONS = {"layoutturnout": "TURNOUT", "levelxing": "LEVEL_XING", "layoutSlip": "SLIP"}
-TRACK_TAGS = {*_JUNCTIONS, "tracksegment", "positionablepoint", "layoutturntable"}
+_TABLES = ("layoutturntable", "layouttraverser")
+TRACK_TAGS = {*_JUNCTIONS, *_TABLES, "tracksegment", "positionablepoint"}
 # Older files give what a segment connects to as a number.
 _CONNECTIONS = {"1": "POS_POINT"} | {
     str(first + place): f"{kind}_{letter}"
@@ -72,8 +73,9 @@ class PanelReader:
         name = field(panel, "name")
         junctions = self._read_junctions(panel)
         points = {field(point, "ident"): point for point in panel.iterfind("positionablepoint")}
-        tables = {field(table, "ident"): table for table in panel.iterfind("layoutturntable")}
-        self._notes.add_any(LEFT_OUT, "turntables, whose tracks end in buffers", list(tables))
+        tables = {field(table, "ident"): table for table in panel if table.tag in _TABLES}
+        text = "turntables and traversers, whose tracks end in buffers"
+        self._notes.add_any(LEFT_OUT, text, list(tables))
         meeting: dict[str, list[Port]] = defaultdict(list)
         for element in panel.iterfind("tracksegment"):
             ident, block = field(element, "ident"), field(element, "blockname")
