@@ -23,6 +23,7 @@ from pico_helpers import serving
 paho = pytest.importorskip("paho.mqtt.client", reason="paho-mqtt is not installed")
 
 from blockpost_host.bridge.broker import Broker  # noqa: E402
+from blockpost_host.bridge.mirror import Mirror  # noqa: E402
 from blockpost_host.bridge.relay import Relay  # noqa: E402
 
 LAYOUT = """
@@ -169,6 +170,8 @@ def no_help_from_the_clock(monkeypatch):
     """Changes must come by `watch`; and a busy computer must not make a request stale."""
     monkeypatch.setattr("blockpost_host.bridge.relay._SWEEP_S", 3600)
     monkeypatch.setattr("blockpost_host.bridge.relay._FRESH_S", 3600)
+    monkeypatch.setattr("blockpost_host.bridge.relay._RETRY_S", 0.05)
+    monkeypatch.setattr("blockpost_host.bridge.broker._RETRY_S", (0.05, 0.1))
 
 
 def test_state_is_published_and_unknown_once_the_bridge_ends(mosquitto, jmri):
@@ -323,22 +326,111 @@ def test_the_command_works_a_board_through_its_serial_port(mosquitto, jmri):
     jmri.sees(T1, "UNKNOWN")
 
 
-def test_tls_and_passwords(mosquitto, tmp_path, monkeypatch):
-    cert, key, users, secret = (tmp_path / name for name in ("cert", "key", "users", "secret"))
-    make = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=test"
+def certificate(folder, name):
+    cert, key = folder / f"{name}.crt", folder / f"{name}.key"
+    make = f"req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN={name}"
     make += " -addext subjectAltName=IP:127.0.0.1"
     command = [tool("openssl"), *make.split(), "-keyout", key, "-out", cert]
     subprocess.run(command, check=True, capture_output=True)
+    return cert, key
+
+
+def visit(url, **options):
+    said = []
+    broker = Broker(read_settings(url, **options), said.append)
+    broker.open(wait=False)
+    broker.close()
+    return said
+
+
+def test_the_bridge_shows_its_own_certificate(mosquitto, tmp_path):
+    ca, ca_key = certificate(tmp_path, "broker")
+    cert, key = certificate(tmp_path, "bridge")
+    demand = f"cafile {cert}\nrequire_certificate true\nuse_identity_as_username true"
+    mosquitto.start(f"certfile {ca}\nkeyfile {ca_key}\n{demand}")
+    url = mosquitto.url.replace("mqtt", "mqtts")
+    assert visit(url, ca=ca, cert=cert, key=key)[0].startswith("connected")
+    for stranger in ({}, {"cert": ca, "key": ca_key}):
+        with pytest.raises(Failure, match="any --cert"):
+            visit(url, ca=ca, **stranger)
+    for files, cause in (
+        ((cert, None), "bridge.crt: holds no key"),
+        ((cert, ca_key), "broker.key: holds no key"),
+        ((cert, tmp_path / "lost.key"), "lost.key: cannot be read"),
+        ((key, cert), "bridge.key: this is not a certificate"),
+    ):
+        with pytest.raises(BadUsage, match=cause):
+            read_settings(url, cert=files[0], key=files[1])
+
+
+@pytest.mark.parametrize("answer", [b"\x20\x02\x00\x01", b""], ids=["refuses", "hangs up"])
+def test_an_mqtt_3_broker_is_explained(answer):
+    def serve():
+        with server.accept()[0] as link:
+            link.recv(4096)
+            link.sendall(answer)
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        threading.Thread(target=serve, daemon=True).start()
+        with pytest.raises(Failure, match="speaks MQTT 5"):
+            visit(f"mqtt://127.0.0.1:{server.getsockname()[1]}")
+
+
+def test_a_broker_that_forbids_publishing_is_reported(mosquitto, tmp_path):
+    (tmp_path / "acl").write_text("topic read #\n")
+    mosquitto.start(f"allow_anonymous true\nacl_file {tmp_path / 'acl'}")
+    with bridging(mosquitto.url) as board:
+        until(lambda: any("not let this user publish" in line for line in board.said))
+
+
+def test_each_new_trouble_is_told_while_waiting(mosquitto):
+    with bridging(mosquitto.url, wait=True) as board:
+        until(lambda: board.said)
+        mosquitto.start("allow_anonymous false")
+        until(lambda: any("check the user and password" in line for line in board.said))
+        time.sleep(0.3)  # for more tries
+    assert "cannot be reached" in board.said[0] and len(set(board.said)) == len(board.said)
+
+
+def test_a_second_bridge_that_finds_no_board_leaves_the_status_alone(mosquitto, jmri):
+    jmri.send(STATUS, "online")
+    board, broker = Board(), Broker(read_settings(mosquitto.url), print)
+    board.plugged = False
+    with pytest.raises(Failure, match="unplugged"):
+        Relay(board.connect, broker, topics.read_aspects([]), False, print).run(wait=False)
+    jmri.send("test/later", "")
+    assert jmri.seen[STATUS] == "online"
+
+
+def test_a_request_that_has_waited_is_refused(mosquitto, jmri, monkeypatch):
+    monkeypatch.setattr("blockpost_host.bridge.relay._FRESH_S", -1)
+    with bridging(mosquitto.url) as board:
+        jmri.sees(STATUS, "online")
+        jmri.send(T1, "THROWN")
+        jmri.sees(topics.REFUSED, "throw T1 reverse: it waited too long")
+        assert board.requests == []
+
+
+def test_a_block_goes_occupied_on_its_way_to_unknown():
+    """Some versions of JMRI ignore UNKNOWN, and keep what a sensor last said."""
+    sent = []
+    mirror = Mirror(lambda _, payload: sent.append(payload), topics.read_aspects([]))
+    mirror.update("block", "W", {"occupied": "no"})
+    mirror.lose_all()
+    mirror.restate_all()
+    assert sent == ["INACTIVE", "ACTIVE", "UNKNOWN", "ACTIVE", "UNKNOWN"]
+
+
+def test_tls_and_passwords(mosquitto, tmp_path, monkeypatch):
+    cert, key = certificate(tmp_path, "broker")
+    users, secret = tmp_path / "users", tmp_path / "secret"
     subprocess.run([tool("mosquitto_passwd"), "-c", "-b", users, "club", "p@ss w"], check=True)
     mosquitto.start(f"certfile {cert}\nkeyfile {key}\npassword_file {users}")
     secret.write_text("p@ss w\n")
     said = []
 
     def log_in(user="club", host="127.0.0.1", scheme="mqtts", **options):
-        url = f"{scheme}://{user}@{host}:{mosquitto.port}"
-        broker = Broker(read_settings(url, **options), said.append)
-        broker.open(wait=False)
-        broker.close()
+        said.extend(visit(f"{scheme}://{user}@{host}:{mosquitto.port}", **options))
 
     log_in(ca=cert, password_file=secret)
     log_in("club:p%40ss%20w", ca=cert)

@@ -13,8 +13,13 @@ class Mirror:
     def __init__(self, publish: Callable[[str, str], None], aspects: dict[str, str]) -> None:
         self.states: dict[tuple[str, str], State] = {}  # by kind and name
         self.published: dict[str, str] = {}
-        self._publish, self._aspects = publish, aspects
+        self._send, self._aspects = publish, aspects
         self._exits: dict[str, deque[str]] = {}
+
+    def _publish(self, topic: str, payload: str) -> None:
+        if payload == "UNKNOWN" and topics.subject(topic)[0] == "block":
+            self._send(topic, "ACTIVE")  # a JMRI that ignores UNKNOWN must not go on showing clear
+        self._send(topic, payload)
 
     def set(self, topic: str, payload: str) -> None:
         if self.published.get(topic) != payload:

@@ -42,10 +42,10 @@ class Relay:
 
     def run(self, wait: bool) -> None:
         """Unless told to wait, both sides must answer at first. Later, each is tried for ever."""
-        self._broker.open(wait)
         try:
             if not wait:
-                self._attach()
+                self._attach()  # first, lest a second bridge started in error say "offline"
+            self._broker.open(wait)
             while not self._finished:
                 try:
                     self._turn()

@@ -35,17 +35,31 @@ def _read_password(path: Path) -> str:
         raise BadUsage(f"{path}: save the password as UTF-8 text") from None
 
 
+def _trusting(path: Path | None) -> ssl.SSLContext:
+    try:
+        return ssl.create_default_context(cafile=path)
+    except ssl.SSLError:
+        raise BadUsage(f"{path}: this is not a certificate in PEM form") from None
+    except OSError as error:
+        raise BadUsage(f"{path}: cannot be read: {error.strerror}") from None
+
+
 def _tls(ca: Path | None, cert: Path | None, key: Path | None) -> ssl.SSLContext:
     """It checks the broker's certificate, and the name on it."""
     if key and not cert:
         raise BadUsage("--key needs --cert")
-    reading = ca
-    try:
-        context = ssl.create_default_context(cafile=ca)
-        if reading := cert:
+    context = _trusting(ca)
+    if cert:
+        _trusting(cert)  # OpenSSL does not say which of two files is at fault
+        try:
             context.load_cert_chain(cert, key)
-    except OSError as error:
-        raise BadUsage(f"{reading}: cannot be used as a PEM certificate: {error}") from None
+        except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
+            raise BadUsage(f"{key}: cannot be read: {error.strerror}") from None
+        except OSError:
+            raise BadUsage(
+                f"{key or cert}: holds no key for the certificate {cert}, "
+                "or its pass phrase was not given. Name the key's file with --key"
+            ) from None
     return context
 
 
