@@ -470,7 +470,7 @@ def test_bad_settings_are_refused_without_quoting_the_password(url, options):
 
 def test_tls_to_a_plain_port_is_explained(mosquitto):
     mosquitto.start()
-    with pytest.raises(Failure, match="speaks TLS"):
+    with pytest.raises(Failure, match="its TLS port"):
         Broker(read_settings(f"mqtts://127.0.0.1:{mosquitto.port}"), print).open(wait=False)
 
 

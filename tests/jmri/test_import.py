@@ -224,6 +224,7 @@ def test_what_cannot_be_connected_is_named(imported):
         "S2 to P",
         "A (into A A_2)",
         "as it is in the file: A",
+        "of the layout: block A_2 is joined to no other track",
     ):
         assert expected in notes
 

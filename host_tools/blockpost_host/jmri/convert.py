@@ -19,6 +19,7 @@ from blockpost_host.jmri.polarity import orient
 from blockpost_host.jmri.shape import Place, Shape
 from blockpost_host.jmri.signals import place_signals
 from blockpost_host.jmri.track import Piece, Port, Track
+from blockpost_host.oversights import oversights
 
 _MM_PER_FOOT = 304.8
 _MOST_PIECES = 10 * MAX_OF_A_KIND
@@ -238,5 +239,6 @@ def convert(path: Path, panel_names: list[str], scale: float | None) -> tuple[li
     if builder.mistakes:  # their line numbers would be of a layout that nobody sees
         causes = [f"{path}: cannot be made into a layout: {cause}" for _, cause in builder.mistakes]
         raise Failure("\n".join(causes))
-    warnings = [f"warning: line {line} of the layout: {cause}" for line, cause in builder.warnings]
+    findings = sorted([*builder.warnings, *oversights(builder.plan)])
+    warnings = [f"warning: line {line} of the layout: {cause}" for line, cause in findings]
     return lines, notes.lines() + warnings
