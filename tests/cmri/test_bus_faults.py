@@ -128,6 +128,12 @@ def test_a_node_that_resets_is_found_out_and_given_its_outputs_again():
         assert "works again" in about_chips(session)[-1] and session.world.feeds[0].cabs == {0}
 
 
+def test_no_node_fails_as_the_emulator_leaps_to_the_wrap():
+    with settled(with_nodes(2)) as session:
+        play(session, "fault wrap in=0.2\nwait 0.3\nexpect block B occupied=no")
+        assert not about_chips(session)
+
+
 def test_no_cab_has_power_until_a_node_that_may_have_kept_its_relays_answers():
     with settled(LAYOUT) as session:
         play(session, "place X A east\nplace Y C east\nstart 1 A east\nwait 0.3\nfault silent N")

@@ -223,6 +223,20 @@ def test_an_unplugged_adapter_is_a_silent_bus():
     assert line.any() == 0
 
 
+def test_a_port_that_is_faster_than_its_baud_does_not_delay_the_exit():
+    near, far = os.openpty()
+    line = SerialLine(os.ttyname(far), 1200, 2)
+    for _ in range(1000):
+        line.write(b"poll", 4)
+        os.read(near, 4)
+    began = time.monotonic()
+    line.flush()
+    assert time.monotonic() - began < 5 and line.txdone()
+    line.close()
+    os.close(near)
+    os.close(far)
+
+
 def test_the_service_runs_a_command_that_exists():
     unit = configparser.ConfigParser()
     unit.read(ROOT / "boards" / "blockpost.service")

@@ -163,7 +163,8 @@ def idle_until_wrap(session: Session, before_ms: int) -> None:
     session.world.checkers.idle_ms += left_ms
     while left_ms:  # with a scan each hour, since no timer can span days
         leap_ms = min(left_ms, _LEAP_MS)
-        session.clock.tick(leap_ms)
+        session.clock.tick(leap_ms // 2)  # a C/MRI poll arrives in one half, its reply in the other
+        session.clock.tick(leap_ms - leap_ms // 2)
         session.advance(0)
         left_ms -= leap_ms
 

@@ -65,7 +65,8 @@ class SerialLine:
             pass  # lost, as to noise
         except _REFUSALS:
             self.close()
-        self._sent_at = max(self._sent_at, now) + count * self._byte_s
+        # Not added to the last: a node on USB answers faster than any baud, and it would run ahead.
+        self._sent_at = now + count * self._byte_s
 
     def any(self) -> int:
         try:
