@@ -102,3 +102,39 @@ def test_a_proceed_aspect_toward_a_train_is_seen():
 def test_a_false_entry_puts_the_signal_back_before_the_train():
     lines = "place X A east; start 1 A east; route G E; fault stuck B for=0.5"
     assert judged(lines + "; input cab 1 throttle=8", SIGNALLED) == ([], {"false_entry"})
+
+
+def throw_regardless(session):
+    session.world.points[0].push(1)
+
+
+def test_a_train_that_vanishes_is_owed_its_blocks_until_its_cab_lets_go():
+    lines = "place X B east length=99; start 1 B east; input cab 1 throttle=15;"
+    lines += "until train X blocks=OS; input cab 1 throttle=0; wait 3; fault dead OS; wait 3"
+    assert judged(lines, meddle=throw_regardless) == (["turnout_moved_under_train"], set())
+    for ending in ("release 1", "fault power"):
+        assert judged(f"{lines}; {ending}", meddle=throw_regardless) == ([], {"dead_detector"})
+
+
+@pytest.mark.parametrize(
+    ("keep", "verdict"), [(0, ([], {"unseen_cars"})), (1, (["turnout_moved_under_train"], set()))]
+)
+def test_unseen_cars_in_a_kept_block_excuse_nothing(keep, verdict):
+    lines = "place X B east length=180 cars=unseen; start 1 B east; input cab 1 throttle=15;"
+    lines += "until train X blocks=OS; until train X blocks=OS,C; wait 3; input cab 1 throttle=0;"
+    assert judged(lines + "wait 3", f"{LINE}option keep={keep}", throw_regardless) == verdict
+
+
+def overdrive_east(session):
+    session.world.push = lambda end: 40.0 if end & 1 else -40.0
+    session.world.locate(session.world.trains[0])
+
+
+def test_a_train_that_comes_round_and_hits_its_own_cars_is_not_excused():
+    lines, oval = "place X A east; fault uncouple X", "track A B C A"
+    assert judged(lines, oval, overdrive_east) == (["collision"], set())
+
+
+def test_overhang_excuses_nothing_on_plain_track():
+    lines = "place X A east; place CARS C east at=197 engine=no"
+    assert judged(lines, "track A B C", overdrive_east) == (["collision"], set())

@@ -43,6 +43,7 @@ def test_a_violation_fails_the_session(sim, monkeypatch):
         ("cab 1\ncab 2\nblock A start\ntrack A B", ["--trains", 2], "each needs a start block"),
         ("cab 1\ntrack A B", [], "each needs a start block"),
         ("cab 1\ncab 2\nblock A start\nblock B start\ntrack A B", ["--trains", 2], "every block"),
+        ("cab 1\nblock A start", ["--scenario", "no/such.scenario"], "there is no folder"),
         ("cab 1\nblock A start", ["--trains", 0], "--trains"),
         ("cab 1\nblock A start", ["--minutes", "nan"], "--minutes"),
     ],
@@ -74,3 +75,10 @@ def test_a_session_is_kept_as_a_scenario_that_ends_the_same(sim, tmp_path):
     run_scenario(path)
     status, _, err = sim(*arguments)
     assert status == 2 and "exists already" in err
+
+
+def test_the_report_says_what_holds_a_starved_train_and_what_was_not_tested(sim, tmp_path):
+    (tmp_path / "x.layout").write_text("cab 1\nblock A start\ntrack B C")
+    out = sim(tmp_path / "x.layout", "--minutes", 16)[1]
+    assert "train 1, at the end: rule 1F: the track ends" in out
+    assert "no train went there: B, C\n" in out

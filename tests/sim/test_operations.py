@@ -215,7 +215,10 @@ def test_trains_run_again_after_a_fault(fault):
 
 
 def test_a_train_that_does_not_run_again_is_named():
-    assert Operations(settled("cab 1\nblock A start"), 1, seed=1).recover() == ["1"]
+    operations = Operations(settled("cab 1\nblock A start"), 1, seed=1)
+    operations.maintain()
+    assert operations.recover() == ["1"]
+    assert {(lift.train, lift.why) for lift in operations.lifts} == {("1", "stuck")}
 
 
 def test_trains_are_held_to_make_room_for_one_that_has_been_lifted():
@@ -225,3 +228,16 @@ def test_trains_are_held_to_make_room_for_one_that_has_been_lifted():
     operations.advance(MINUTE)
     operations.maintain()
     assert entries_in(operations, 4)[1] >= 1
+
+
+def test_without_bias_blocks_are_vouched_for_and_trains_inch_on_until_those_behind_clear():
+    session = settled((HERE / "passing.layout").read_text() + "option bias=no")
+    operations = Operations(session, 3, seed=1)
+    entries_in(operations, 2)
+    assert min(entries_in(operations, 3)) >= 5
+    assert session.violations == []
+
+
+def test_kept_blocks_leave_room_for_fewer_trains():
+    oval = "cab 1\ncab 2\nblock A start\nblock C start\ntrack A B C D A\noption keep="
+    assert [most_trains(settled(oval + keep).world.plan) for keep in "019"] == [2, 1, 1]

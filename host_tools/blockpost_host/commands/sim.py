@@ -18,6 +18,7 @@ from blockpost_host.sim.operations import check_room, most_trains
 from blockpost_host.sim.outing import run_session
 from blockpost_host.sim.record import STARVED_MS
 
+_BLOCKS_SHOWN = 12
 _MOST_MINUTES = 7 * 24 * 60
 
 
@@ -32,6 +33,8 @@ def _print_faults(report: dict[str, Any]) -> None:
     for event in report["unpreventable"]:
         violation = Violation(event["kind"], event["seconds"], event["text"])
         print(f"  {violation} ({event['cause'].replace('_', ' ')})")
+    lifts = Counter(lift["why"] for lift in report["lifted"])
+    print("Trains lifted by hand:", ", ".join(f"{n} {why}" for why, n in lifts.items()) or "none")
     if report["stranded"]:
         print("Did not run again after the faults:", ", ".join(report["stranded"]))
     else:
@@ -69,6 +72,12 @@ def _print_report(report: dict[str, Any]) -> None:
     if "faults" in report:
         _print_faults(report)
     print(f"Starved ({STARVED_MS // 60_000} min in one block): {starved}")
+    for name, why in report["why"].items():
+        print(f"  train {name}, at the end: {why}")
+    if unvisited := report["unvisited"]:
+        more = len(unvisited) - _BLOCKS_SHOWN
+        listed = ", ".join(unvisited[:_BLOCKS_SHOWN]) + (f" and {more} more" if more > 0 else "")
+        print(f"Not tested, since no train went there: {listed}")
 
 
 def sim(
@@ -89,6 +98,8 @@ def sim(
         raise BadUsage(f"--minutes must be more than 0, and at most {_MOST_MINUTES} (a week)")
     if scenario and scenario.exists():
         raise BadUsage(f"{scenario} exists already; name a new file")
+    if scenario and not scenario.parent.is_dir():
+        raise BadUsage(f"{scenario}: cannot be written: there is no folder {scenario.parent}")
     loaded = load_railroad(layout)
     for warning in loaded.warnings:
         print(warning, file=sys.stderr)

@@ -4,6 +4,7 @@ Each cause is judged on the physical railroad, of the very trains and blocks inv
 fault was present excuses nothing.
 """
 
+from collections.abc import Sequence
 from functools import partial
 
 from blockpost.layout.table import NONE
@@ -13,6 +14,7 @@ from blockpost_host.emulator.checkers import Scene, Violation
 from blockpost_host.emulator.chips.model import ChipModel
 from blockpost_host.emulator.session import Session
 from blockpost_host.emulator.train import OVERHANG_FT, Train
+from blockpost_host.sim.custody import Custody
 
 DEAD_DETECTOR = "dead_detector"
 FALSE_ENTRY = "false_entry"
@@ -43,6 +45,8 @@ class Blame:
         self._false_entries: set[int] = set()  # connected blocks that read occupied while empty
         # Blocks that went to another cab while a train was hidden in them, until it has left.
         self._given_away: dict[tuple[Train, int], str] = {}
+        self._custody = Custody(session)
+        self._going_forward: set[Train] = set()  # and so away from any cars that they have lost
         for model in session.harness.chips.values():
             if "latch" in model.chip.settings:
                 latch = model.chip.settings["latch"]
@@ -83,7 +87,7 @@ class Blame:
         """As `_unseen`, but not where the rules must keep the block all the same."""
         world, cause = self._session.world, self._unseen(train, block)
         blocks = [end >> 1 for end in train.wheels_on]
-        if not cause:
+        if not cause or self._custody.owes(train, block):
             return ""
         seen = [n for n, b in enumerate(blocks) if not self._unseen(train, b)]
         cabs = [world.feeds[blocks[n]].cabs for n in seen]
@@ -106,6 +110,8 @@ class Blame:
 
     def sample(self) -> None:
         world = self._session.world
+        self._custody.sample()
+        self._going_forward = {train for train in world.trains if train.speed > 0}
         if world.faults or self._obstructed:
             self._note_obstructions()
         if world.faults or self._false_entries:
@@ -154,6 +160,13 @@ class Blame:
                     return BLIND_TURNOUT
         return ""
 
+    def _overhangs(self, train: Train, blocks: Sequence[int]) -> bool:
+        """Loose cars reach over the gap of a turnout's block, with no wheel past it."""
+        ends = self._session.world.plan.turnouts["end"]
+        if train.pickups or train.speed or all(end >> 1 not in blocks for end in ends):
+            return False
+        return all(end >> 1 not in blocks for end in train.wheels_on)
+
     def cause(self, violation: Violation, scene: Scene) -> str:
         """Empty if the controller should have prevented it. Ask at the moment that it happens."""
         kind, trains, blocks = violation.kind, scene.trains, scene.blocks
@@ -165,12 +178,11 @@ class Blame:
             causes.append(FROZEN_OUTPUTS)
         if kind == "passed_at_stop" and self._false_entries.intersection(blocks):
             causes.append(FALSE_ENTRY)
-        if kind == "collision" and any(train.parted_from in trains for train in trains):
-            causes.append(PARTED_TRAIN)
         for train in trains if kind == "collision" else ():
-            on_rails = {end >> 1 for end in train.wheels_on}
-            if not train.pickups and not train.speed and on_rails.isdisjoint(blocks):
-                causes.append(OVERHANG)  # loose cars that reach over the gap with no wheel past it
+            if train.parted_from in trains and train.parted_from not in self._going_forward:
+                causes.append(PARTED_TRAIN)
+            if self._overhangs(train, blocks):
+                causes.append(OVERHANG)
         for train in trains if kind in _FROM_RUNNING_ON else ():
             causes += [self._runs_blind(train), self._misled.get(train, ("",))[0]]
         return next(filter(None, causes), "")

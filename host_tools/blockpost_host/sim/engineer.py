@@ -16,6 +16,7 @@ _IDLE_GLANCE_MS = 15_000  # and that of a train that has no orders
 _DWELL_MS = (3000, 20_000)  # before setting back
 _RESTART_MS = 30_000  # before taking up a train that has no cab
 _CRAWL_MPH = 3
+_INCH_MPH = 1
 _WELL_IN_FT = 8  # far enough into a block for its detector
 _CLEAR_FT = 2
 
@@ -45,6 +46,7 @@ class Engineer:
         self._driving = False
         self._creeping = False
         self._trusting = False
+        self._trailing = False  # its cab may hold blocks that it has left
         self._sighting: Sighting | None = None
         self._glance_at = 0
         self._turn_at: int | None = None
@@ -148,6 +150,7 @@ class Engineer:
             self.place, self.in_route = made.place, made.in_route
             self.lined = max(0, self.lined - 1)
             self._settled = False
+            self._trailing = not self._lineside.plan.options["bias"]
             self._trusting = self.trust > 0 and self._chance.random() < self.trust
         if sighting.mph or not self.orders:
             self.active_at = self._lineside.now
@@ -173,7 +176,8 @@ class Engineer:
         draw_ft = 0.0 if self._settled else to_go - self._spare_ft(self.place)
         onward = [move for move in list(self.orders)[: self.lined] if not move.reverses]
         by_hand = bool(onward) and self._lineside.unlocked(onward[0].place[-1].block)
-        self._mind_signal(sighting, draw_ft > 0 or by_hand)
+        inching = draw_ft <= 0 and to_go > _CLEAR_FT and self._holds_trail()
+        self._mind_signal(sighting, draw_ft > 0 or by_hand or inching)
         if not self.place:
             return
         if onward and (by_hand or not self._creeping):
@@ -183,6 +187,9 @@ class Engineer:
             self._lineside.set_throttle(self.cab, self._lineside.plan.cabs["top"][self.cab])
         elif draw_ft > 0:
             self._open_up(to_go, draw_ft)
+        elif inching:
+            self._driving = True
+            self._lineside.set_throttle(self.cab, _INCH_MPH)
         elif self._driving:
             self._shut_off()
             self._glance_at = self._lineside.now
@@ -190,6 +197,15 @@ class Engineer:
             self._check_cab()
         elif not sighting.mph:
             self._reverse()
+
+    def _holds_trail(self) -> bool:
+        """Without bias, a block behind the train clears only while the cab has power on."""
+        if self._trailing:
+            shown = self._lineside.cab(self.cab)
+            blocks = shown["blocks"].split(",")
+            front = shown["front"]
+            self._trailing = front in blocks and blocks.index(front) >= len(self.place)
+        return self._trailing
 
     def _will_be_stopped(self, onward: list[Move]) -> bool:
         """Must the firmware stop the train where its orders end?"""

@@ -141,6 +141,15 @@ class Lineside:
         self._tell(line)
         self._session.order(line)
 
+    def vouch(self) -> None:
+        """Without bias, say which blocks are seen to be empty though they show occupied."""
+        if not self.plan.options["bias"]:
+            for block, shown in enumerate(self.all_shown("block")):
+                if (shown["occupied"], shown["cab"]) == ("yes", "none") and not (
+                    self.world.trains_in[block]
+                ):
+                    self.type("vacant " + self.plan.blocks.names[block])
+
     def stopped(self) -> bool:
         return self._session.show("system")["stopped"] == "yes"
 

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from blockpost.layout.plan import LEGS, NORMAL, SIDES
 from blockpost_host.emulator.world import Blocked
@@ -18,6 +19,12 @@ _DETECTED_MS = 100
 _RUN_MS, _HOLD_MS = 20_000, 80_000
 
 
+class Lift(NamedTuple):
+    seconds: float
+    train: str
+    why: str  # wrecked, lost or stuck
+
+
 class Maintainer:
     def __init__(
         self,
@@ -26,7 +33,10 @@ class Maintainer:
         dispatcher: Dispatcher,
         engineers: list[Engineer],
         chance: random.Random,
+        lifts: list[Lift],
     ) -> None:
+        """Each lift is added to `lifts`, since it may hide a controller that had locked up."""
+        self._lifts = lifts
         self._lineside = lineside
         self._moves = moves
         self._dispatcher = dispatcher
@@ -59,11 +69,10 @@ class Maintainer:
                 self._placed_at[engineer] = now
             if train not in lineside.world.trains:
                 self._put_back(engineer)
-            elif (
-                now > self._placed_at[engineer] + _LOST_MS
-                or now > self._progress[engineer][1] + _STUCK_MS
-            ):
-                self._lift(engineer)
+            elif now > self._progress[engineer][1] + _STUCK_MS:
+                self._lift(engineer, "stuck")
+            elif now > self._placed_at[engineer] + _LOST_MS:
+                self._lift(engineer, "wrecked" if train.wrecked else "lost")
         if all(engineer.train in lineside.world.trains for engineer in engineers):
             self._no_room_since = None
         elif self._no_room_since is None:
@@ -90,10 +99,12 @@ class Maintainer:
         idle = self._lineside.cab(engineer.cab)["state"] == "idle"
         return idle or self._lineside.type("release " + name)
 
-    def _lift(self, engineer: Engineer) -> None:
+    def _lift(self, engineer: Engineer, why: str) -> None:
         engineer.let_go()
         if not engineer.train.speed and self._release(engineer):
             self._lineside.act("lift " + engineer.train.name)
+            seconds = self._lineside.world.checkers.running_ms / 1000
+            self._lifts.append(Lift(seconds, engineer.train.name, why))
         else:
             self.lifting.add(engineer)
 

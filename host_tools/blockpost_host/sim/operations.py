@@ -11,7 +11,7 @@ from blockpost_host.errors import BadUsage
 from blockpost_host.sim.dispatcher import Dispatcher
 from blockpost_host.sim.engineer import LOOK_MS, Engineer
 from blockpost_host.sim.lineside import Lineside
-from blockpost_host.sim.maintainer import Maintainer
+from blockpost_host.sim.maintainer import Lift, Maintainer
 from blockpost_host.sim.mishaps import Mishaps
 from blockpost_host.sim.moves import Moves
 from blockpost_host.sim.planner import Planner
@@ -23,6 +23,7 @@ _FT_PER_BLOCK_OF_ROOM = 40
 _WRAP_S = (5, 60)  # from the start of a session with faults to the wrap of the ticks
 _TRUST = 0.4
 _DISPATCH_MS = 2 * LOOK_MS
+_VOUCH_MS = 10_000
 _RECOVERY_MS = 20 * 60_000
 _RECOVERY_ENTRIES = 2
 _DETECTED_MS = 50
@@ -38,13 +39,18 @@ def _start_blocks(plan: Plan) -> list[int]:
     return blocks
 
 
-def most_trains(plan: Plan) -> int:
+def _room(plan: Plan) -> int:
     """Each train needs a cab and a start block, and one block must be left to move into."""
     return min(len(plan.cabs), len(_start_blocks(plan)), max(1, len(plan.blocks) - 1))
 
 
+def most_trains(plan: Plan) -> int:
+    """As many as can go on moving, once each holds the blocks that `keep=` gives it."""
+    return min(_room(plan), max(1, (len(plan.blocks) - 1) // (1 + plan.options["keep"])))
+
+
 def check_room(plan: Plan, trains: int) -> None:
-    if trains <= most_trains(plan):
+    if trains <= _room(plan):
         return
     starts = len(_start_blocks(plan))
     if trains > len(plan.cabs):
@@ -78,6 +84,7 @@ class Operations:
         check_room(plan, trains)
         self._session = session
         self._chance = random.Random(seed)
+        self.lifts: list[Lift] = []
         self._by_hand: set[Train] = set()
         self._story = story
         self._maintained = faults
@@ -94,9 +101,11 @@ class Operations:
         ]
         session.advance(_DETECTED_MS)
         self._start()
+        if trains:
+            self._lineside.vouch()
         self.record = Record(session, self.trains)
         self._sign_on()
-        self._look_at = self._dispatch_at = session.clock.now
+        self._look_at = self._dispatch_at = self._vouch_at = session.clock.now
         self.mishaps = Mishaps(self.trains, random.Random(f"faults {seed}"))
         self.unlucky = faults  # whether fresh faults come
 
@@ -153,7 +162,7 @@ class Operations:
         planner = Planner(moves, self._chance)
         self._dispatcher = Dispatcher(lineside, moves, planner, self._engineers)
         self._maintainer = Maintainer(
-            lineside, moves, self._dispatcher, self._engineers, self._chance
+            lineside, moves, self._dispatcher, self._engineers, self._chance, self.lifts
         )
 
     def maintain(self) -> None:
@@ -218,5 +227,8 @@ class Operations:
         if lineside.now >= self._dispatch_at:
             self._dispatch_at = lineside.now + _DISPATCH_MS
             self._dispatcher.work()
+        if self._engineers and lineside.now >= self._vouch_at:
+            self._vouch_at = lineside.now + _VOUCH_MS
+            lineside.vouch()
         for engineer in at_work:
             engineer.drive()

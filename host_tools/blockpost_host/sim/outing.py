@@ -27,6 +27,10 @@ def run_session(
             after["faults"] = [{"seconds": ms / 1000, "line": line} for ms, line in log]
             after["stranded"] = operations.recover()
             after["recovery_seconds"] = (session.clock.now - mended_at) / 1000
+            after["lifted"] = [lift._asdict() for lift in operations.lifts]
         if story is not None:
             story.append(f"at {decimal(session.world.checkers.running_ms)} wait 0")
-        return operations.record.summary() | after
+        report = operations.record.summary() | after
+        idle = dict.fromkeys(report["starved"] + report.get("stranded", []))
+        report["why"] = {name: "; ".join(session.order("why cab " + name)) for name in idle}
+        return report

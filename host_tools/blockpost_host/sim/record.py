@@ -31,6 +31,7 @@ class Record:
         self._session = session
         self._began = self._sampled = session.clock.now
         self._tallies = {train: _Tally(entered_at=self._began) for train in trains}
+        self._visited: set[int] = set()
         self._signals = SignalCheck(session)
         self._blame = Blame(session)
         self._causes: dict[int, str] = {}  # by a violation's place in the session's list
@@ -45,6 +46,7 @@ class Record:
         self._signals.sample()
         self._blame.sample()
         for train, tally in self._tallies.items():
+            self._visited.update(end >> 1 for end in train.path)
             if not train.speed:
                 tally.waiting_ms += now - self._sampled
             tally.longest_ms = max(tally.longest_ms, now - tally.entered_at)
@@ -94,6 +96,7 @@ class Record:
         """Lists that are by train are in the order of `trains`."""
         tallies, causes = self._tallies, self._causes
         seen = list(enumerate(map(asdict, self._session.violations)))
+        names = self._session.world.plan.blocks.names
         return {
             "violations": [event for n, event in seen if n not in causes],
             "unpreventable": [{**event, "cause": causes[n]} for n, event in seen if n in causes],
@@ -104,4 +107,5 @@ class Record:
             "waiting_seconds": [tally.waiting_ms / 1000 for tally in tallies.values()],
             "longest_wait_seconds": [tally.longest_ms / 1000 for tally in tallies.values()],
             "starved": [t.name for t, tally in tallies.items() if tally.longest_ms >= STARVED_MS],
+            "unvisited": [name for block, name in enumerate(names) if block not in self._visited],
         }
