@@ -161,7 +161,7 @@ def test_the_command_writes_the_same_bytes_in_every_process(tmp_path):
         ("a.layout --no-fold", 0, "<svg"),
         ("a.layout -o a.layout", 2, "is the layout itself"),
         ("a.layout -o a.PNG", 2, "name it a.svg"),
-        ("a.layout -o b.layout", 2, "is no diagram"),
+        ("a.layout -o b.layout", 2, "would replace it"),
         ("a.layout -o absent/a.svg", 2, "cannot be written"),
         ("absent.layout", 2, "cannot be read"),
     ],

@@ -1,10 +1,15 @@
 """The emulator's own words."""
 
+import pytest
+
 from blockpost_host.emulator.session import Session
 from blockpost_host.files import load_layout
 from blockpost_host.live.engine import Engine
-from blockpost_host.scenario.runner import run_lines
+from blockpost_host.live.terminal import wrapped
+from blockpost_host.live.typed import answer
+from blockpost_host.scenario.runner import LINES, run_lines, run_scenario
 from blockpost_host.shipped import DEMONSTRATION
+from helpers import ROOT
 
 
 def test_a_session_with_engineers_a_visitor_and_faults_replays(tmp_path):
@@ -41,3 +46,48 @@ def test_the_console_hears_events_only_if_it_asks_and_cannot_end_the_panels_watc
         assert [x for x in heard if "occupied" in x] == ["block YARD occupied=yes"]
         assert "block FLATS occupied=yes" in session.notices
         assert engine.execute("speed 0").error and engine.execute("speed nan").error
+
+
+@pytest.fixture
+def oval():
+    with Session(load_layout(ROOT / "boards/oval/oval.layout")) as session:
+        yield Engine(session, 1, 1, 1)
+
+
+def test_every_word_of_the_emulator_has_help_and_is_offered_for_a_slip(oval):
+    listed = "\n".join(oval.execute("help").lines)
+    for word in {*LINES, "manual", "auto", "speed", "export"} - {"at", "abstract", "step"}:
+        assert f"\n{word}" in listed and "Example: " + word in str(oval.execute("help " + word))
+    assert oval.execute("manul 1").error.endswith("did you mean manual?")
+    assert oval.execute("relase 1").error.endswith("did you mean release?")
+
+
+def test_engineers_work_on_while_time_is_skipped(oval, tmp_path):
+    (train,) = oval.session.world.trains
+    assert oval.execute("wait 30").error is None and train.entries
+    assert oval.execute("until train 1 entries=6").error is None
+    assert "but found" in oval.execute("until train 1 entries=0 within=1").error
+    before = oval.session.clock.now
+    assert "no cab 9" in oval.execute("until cab 9 front=A").error
+    assert "at most" in oval.execute("wait 99999").error
+    assert oval.session.clock.now - before < 1000
+    assert run_lines(oval.scenario(), "kept", tmp_path) == []
+
+
+def test_an_edited_layout_is_exported_and_nothing_is_written_over(oval, tmp_path):
+    oval.execute("option slow=12")
+    assert oval.execute("apply").error is None and "export" in str(oval.execute("save"))
+    path = tmp_path / "my oval.layout"
+    assert answer(oval, f"export {path}").error is None
+    assert load_layout(path).plan.options["slow"] == 12
+    assert "exists already" in answer(oval, f"export {path}").error
+    assert answer(oval, f'export "{tmp_path}/a.scenario"').error is None
+    assert run_scenario(tmp_path / "a.scenario") == []
+    assert all(
+        answer(oval, line).error for line in ("export", "export no/a.layout", "export \0.layout")
+    )
+
+
+def test_the_terminal_breaks_lines_between_words():
+    assert wrapped("error: no block is so named", 16) == ["error: no block", "  is so named"]
+    assert wrapped("lift TRAIN     take it off", 16) == ["lift TRAIN", "  take it off"]

@@ -30,6 +30,12 @@ def test_json(sim):
     assert sum(report["block_entries"]) > 0
 
 
+def test_a_train_that_cannot_be_started_is_named(sim, monkeypatch):
+    monkeypatch.setattr(World, "detected", lambda world, block: False)
+    status, _, err = sim(OVAL)
+    assert status == 1 and "train 1 cannot be started: block" in err
+
+
 def test_a_violation_fails_the_session(sim, monkeypatch):
     monkeypatch.setattr(World, "push", lambda world, end: 30.0)  # live rails everywhere
     status, out, _ = sim(ROOT / "tests/scenarios/cabs/line.layout", "--trains", 1, "--minutes", 3)

@@ -241,3 +241,12 @@ def test_without_bias_blocks_are_vouched_for_and_trains_inch_on_until_those_behi
 def test_kept_blocks_leave_room_for_fewer_trains():
     oval = "cab 1\ncab 2\nblock A start\nblock C start\ntrack A B C D A\noption keep="
     assert [most_trains(settled(oval + keep).world.plan) for keep in "019"] == [2, 1, 1]
+
+
+def test_a_lock_that_a_person_opens_is_left_open():
+    session = Session(load_layout(HERE / "locked.layout"))
+    session.settle()
+    operations = Operations(session, 0, seed=1)
+    perform(session, "input lock L padlock=off")
+    operations.advance(5000)
+    assert session.show("lock", "L")["state"] != "secured"

@@ -1,5 +1,6 @@
 """`blockpost draw`."""
 
+import os
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +9,7 @@ import typer
 
 from blockpost_host.errors import BadUsage
 from blockpost_host.files import load_railroad
+from blockpost_host.saving import vet_output, write_whole
 
 _OTHER_PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".pdf")
 
@@ -19,10 +21,9 @@ def _check_output(output: Path, layout: Path) -> None:
             f"{output}: the diagram is SVG, so name it {output.with_suffix('.svg')};"
             " a web browser can open that, and print it"
         )
-    if output.exists() and output.samefile(layout):
+    if os.path.exists(output) and output.samefile(layout):
         raise BadUsage(f"{output} is the layout itself; name another file, such as plan.svg")
-    if suffix != ".svg" and output.is_file() and not b"<svg".startswith(output.read_bytes()[:4]):
-        raise BadUsage(f"{output} exists and is no diagram; name another file, such as plan.svg")
+    vet_output(output, ".svg")
 
 
 def draw(
@@ -43,11 +44,8 @@ def draw(
             sys.stdout.flush()
             print("To see it, add -o plan.svg and open that in a web browser.", file=sys.stderr)
         return
-    try:
-        _check_output(output, layout)
-        output.write_bytes(picture)
-    except OSError as error:
-        raise BadUsage(f"{output}: cannot be written: {error.strerror}") from None
+    _check_output(output, layout)
+    write_whole(output, picture)
 
 
 def register(app: typer.Typer) -> None:

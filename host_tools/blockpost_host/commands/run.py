@@ -40,7 +40,7 @@ def run(
     from blockpost_host.live.engine import Engine
     from blockpost_host.live.main import serve
     from blockpost_host.panel.access import Access
-    from blockpost_host.sim.operations import most_trains
+    from blockpost_host.sim.operations import lack_of_room, most_trains
 
     access = Access(host, token)
     if hardware:
@@ -54,9 +54,12 @@ def run(
         raise BadUsage("--console needs --hardware")
     loaded = load_railroad(layout or DEMONSTRATION)
     count = most_trains(loaded.plan) if trains is None else trains
+    warnings = list(loaded.warnings)
+    if trains is None and not count:
+        warnings.append("the track is empty; " + lack_of_room(loaded.plan, 1))
     with Session(loaded) as session, suppress(KeyboardInterrupt):
         engine = Engine(session, count, seed, speed)
-        asyncio.run(serve(engine, loaded.warnings, access, http_port, browser))
+        asyncio.run(serve(engine, warnings, access, http_port, browser))
 
 
 def register(app: typer.Typer) -> None:

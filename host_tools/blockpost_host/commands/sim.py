@@ -14,6 +14,7 @@ from blockpost.layout.text import quote
 from blockpost_host.emulator.checkers import Violation
 from blockpost_host.errors import BadUsage
 from blockpost_host.files import load_railroad
+from blockpost_host.saving import vet_output, write_whole
 from blockpost_host.sim.operations import check_room, most_trains
 from blockpost_host.sim.outing import run_session
 from blockpost_host.sim.record import STARVED_MS
@@ -43,16 +44,20 @@ def _print_faults(report: dict[str, Any]) -> None:
         )
 
 
+def _check_new(path: Path) -> None:
+    if os.path.exists(path):
+        raise BadUsage(f"{path} exists already; name a new file")
+    vet_output(path, ".scenario")
+    if not os.path.isdir(path.parent):
+        raise BadUsage(f"{path}: cannot be written: there is no folder {path.parent}")
+
+
 def _keep(story: list[str], layout: Path, path: Path) -> None:
     try:
         used = os.path.relpath(layout, path.parent)
     except ValueError:  # it is on another drive
         used = str(layout.resolve())
-    try:
-        lines = ["use " + quote(Path(used).as_posix()), *story, ""]
-        path.write_text("\n".join(lines), encoding="utf-8")
-    except OSError as error:
-        raise BadUsage(f"{path}: cannot be written: {error.strerror}") from None
+    write_whole(path, "\n".join(["use " + quote(Path(used).as_posix()), *story, ""]).encode())
 
 
 def _print_report(report: dict[str, Any]) -> None:
@@ -93,13 +98,11 @@ def sim(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the report as JSON.")] = False,
 ) -> None:
-    """Run an operating session with simulated engineers and a dispatcher."""
+    """Run an operating session with simulated people."""
     if not 0 < minutes <= _MOST_MINUTES:
         raise BadUsage(f"--minutes must be more than 0, and at most {_MOST_MINUTES} (a week)")
-    if scenario and scenario.exists():
-        raise BadUsage(f"{scenario} exists already; name a new file")
-    if scenario and not scenario.parent.is_dir():
-        raise BadUsage(f"{scenario}: cannot be written: there is no folder {scenario.parent}")
+    if scenario:
+        _check_new(scenario)
     loaded = load_railroad(layout)
     for warning in loaded.warnings:
         print(warning, file=sys.stderr)

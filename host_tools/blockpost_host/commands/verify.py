@@ -12,6 +12,7 @@ import typer
 
 from blockpost_host.errors import BadUsage
 from blockpost_host.files import load_railroad
+from blockpost_host.saving import write_whole
 from blockpost_host.verify.proof import Verdict, prove
 from blockpost_host.verify.replay import scenario
 from blockpost_host.verify.scope import Scope, scope_of
@@ -122,7 +123,10 @@ def verify(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the report as JSON.")] = False,
 ) -> None:
-    """Prove that trains cannot meet, by running the real logic through every state."""
+    """Prove that trains cannot meet on a layout.
+
+    It runs the real logic through every state.
+    """
     if not (seconds > 0 and megabytes > 0):
         raise BadUsage("--seconds and --megabytes must be more than 0")
     if scenario_file:
@@ -145,10 +149,7 @@ def verify(
         if text:
             print("\nblockpost test replays this scenario:\n\n" + text, end="")
     if text and scenario_file:
-        try:
-            scenario_file.write_text(text, encoding="utf-8")
-        except OSError as error:
-            raise BadUsage(f"{scenario_file}: cannot be written: {error.strerror}") from None
+        write_whole(scenario_file, text.encode())
     raise typer.Exit(0 if verdict.result == "proved" else 1)
 
 

@@ -5,14 +5,18 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from blockpost.console.console import COMMANDS
 from blockpost.console.remote import LEASE_MS
 from blockpost.errors import Mistake, Refused
-from blockpost.layout.names import fold
+from blockpost.layout.names import fold, hint
+from blockpost.layout.statement import KINDS
 from blockpost.layout.text import quote, split_line
 from blockpost.layout.values import decimal, thousandths
 from blockpost_host.emulator.session import Session
+from blockpost_host.live import help as own_help
 from blockpost_host.panel.mirror import EVENT
 from blockpost_host.protocol import Reply, read_pairs
+from blockpost_host.scenario.lines.faults import act
 from blockpost_host.scenario.runner import LINES, perform
 from blockpost_host.sim.operations import Operations
 
@@ -21,11 +25,15 @@ _MOST_CATCH_UP_S = 0.25  # a computer that stalls loses time, rather than racing
 _SLICE_MS = 250  # of emulated time, between looks at the wall clock
 _LONGEST_STORY = 40_000  # lines; about as many as a scenario file may hold
 _ONLY_LOOKS = ("", "show", "why", "watch", "log", "help", "config", "echo", "expect")
-_OWN_HELP = (
-    "In the emulator: manual CAB takes a cab from its simulated engineer, auto CAB gives it back,",
-    "input cab 1 throttle=30 works a control, place and lift add and remove trains, speed 4",
-    "hurries time, scenario prints all that has happened, quit ends.",
-)
+_LONGEST_SKIP_MS = 1_800_000  # with engineers at work, since nothing is heard meanwhile
+_SAVED = "the emulator's flash lasts only for this run; to keep the layout: export NAME.layout"
+
+
+def _skip_ms(key: str, text: str) -> int:
+    skip_ms = thousandths(key, text)
+    if skip_ms > _LONGEST_SKIP_MS:
+        raise Mistake(f"skip {_LONGEST_SKIP_MS // 1000} s at most, or hurry time with: speed 100")
+    return skip_ms
 
 
 class Engine:
@@ -88,7 +96,7 @@ class Engine:
     def execute(self, line: str) -> Reply:
         """A console command, a line of a scenario, or one of the emulator's own words."""
         try:
-            words = split_line(line)[0]
+            words, pairs, _ = split_line(line)
             verb = fold(words[0]) if words else ""
             if verb in ("quit", "exit") and len(words) == 1:
                 self.finished.set()
@@ -98,11 +106,28 @@ class Engine:
                 self._set_speed(words[1:])
             elif verb == "scenario" and len(words) == 1:
                 return Reply(self.scenario())
+            elif verb == "help" and len(words) == 2 and fold(words[1]) in own_help.WORDS:
+                return Reply(own_help.topic(fold(words[1])))
+            elif verb == "wait" and len(words) == 2 and not pairs and self.engineers():
+                self.operations.advance(_skip_ms("seconds", words[1]))
+            elif verb == "until" and len(words) > 1 and pairs and self.engineers():
+                self._until(words[1:], {fold(key): value for key, value in pairs})
             else:
                 return self._play(line, verb, [fold(word) for word in words[1:]])
         except (Mistake, Refused) as error:
             return Reply(error=str(error))
         return Reply()
+
+    def _until(self, words: list[str], pairs: dict[str, str]) -> None:
+        """As in a scenario, but the simulated people go on working."""
+        deadline = self.session.clock.now + _skip_ms("within", pairs.pop("within", "300"))
+        while True:
+            try:
+                return act(self.session, ["expect", *words], pairs)
+            except Mistake as mistake:
+                if self.session.clock.now >= deadline or not str(mistake).startswith("expected "):
+                    raise
+            self.operations.advance(_SLICE_MS)
 
     def _now(self) -> str:
         return "at " + decimal(self.session.world.checkers.running_ms)
@@ -116,9 +141,15 @@ class Engine:
         if verb not in _ONLY_LOOKS:
             self._story.append(f"{when} {'' if reply.error is None else 'try '}{line.strip()}")
         if reply.error is not None:
+            if reply.error.startswith("unknown command"):
+                commands = [name for _, names in COMMANDS for name in names]
+                advice = hint(verb, [*commands, *KINDS, *own_help.WORDS]) or "; type help"
+                reply.error = reply.error.partition(";")[0] + advice
             return reply
         if verb == "help" and not rest:
-            reply.lines += _OWN_HELP
+            reply.lines += own_help.overview()
+        elif verb == "save":
+            reply.lines.append(_SAVED)
         elif verb == "fault":
             self.operations.maintain()
         elif verb in ("throttle", "forestall") and rest[-1] != "off":

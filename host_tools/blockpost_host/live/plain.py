@@ -10,6 +10,7 @@ from contextlib import suppress
 
 from blockpost.layout.limits import MAX_LINE_BYTES
 from blockpost_host.live.engine import Engine
+from blockpost_host.live.typed import answer
 from blockpost_host.protocol import NOTICE
 
 _STATUS_S = 2
@@ -49,7 +50,7 @@ async def _answer(engine: Engine) -> None:
     scripted = False
     while (line := await lines.get()) is not None and not engine.finished.is_set():
         scripted = True
-        print(engine.execute(line.decode("utf-8-sig", "replace")), flush=True)
+        print(answer(engine, line.decode("utf-8-sig", "replace")), flush=True)
     if scripted:  # a service has no input at all, and runs on
         engine.finished.set()
 

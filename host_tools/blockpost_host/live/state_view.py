@@ -58,7 +58,7 @@ def render(engine: Engine, width: int) -> StyleAndTextTuples:
         holder = "" if block["heading"] == "none" else _ARROWS[block["heading"]] + cab_name
         style = colour.get(cab_name, "") + (" reverse" if occupied else "")
         blocks.append((style, f"{'#' if occupied else '.'}{name}{_pad(holder, name_width + 1)}"))
-    parts += _grid("Blocks (# occupied, >1 held eastbound by cab 1)", blocks, width)
+    parts += _grid("Blocks (# occupied, >1 held east by cab 1)", blocks, width)
     turnouts = [("", f"{n} {t['position']:<7}") for n, t in engine.states("turnout").items()]
     parts += _grid("Turnouts", turnouts, width)
     signals = [

@@ -41,9 +41,9 @@ class Custody:
     def _holds(self, cab: int, train: Train, block: int) -> bool:
         session, world = self._session, self._session.world
         fed = {b for b, feed in enumerate(world.feeds) if cab in feed.cabs}
-        if block not in fed and session.reading:
-            if session.show("cab", world.plan.cabs.names[cab])["state"] == "idle":
-                return False  # released, or forgotten in a power cut
+        name = world.plan.cabs.names[cab]
+        if block not in fed and session.reading and session.show("cab", name)["state"] == "idle":
+            return False  # released, or forgotten in a power cut
         detected = set(filter(self._reads_occupied, fed))
         blocks = [end >> 1 for end in train.wheels_on]
         place, keep = blocks.index(block), world.plan.options["keep"]

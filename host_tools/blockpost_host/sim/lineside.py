@@ -92,13 +92,14 @@ class Lineside:
     def fouled(self, turnout: int) -> bool:
         return self.has_wheels(self.plan.turnouts["end"][turnout] >> 1)
 
+    def padlock_off(self, lock: int) -> bool:
+        return not self._session.harness.control("lock", lock, "padlock")
+
     def unlocked(self, block: int) -> bool:
         """Is the padlock off a hand switch in this block?"""
         locks, ends = self.plan.table("lock"), self.plan.turnouts["end"]
         return any(
-            turnout is not None
-            and ends[turnout] >> 1 == block
-            and not self._session.harness.control("lock", lock, "padlock")
+            turnout is not None and ends[turnout] >> 1 == block and self.padlock_off(lock)
             for key in ("turnout", "mate")
             for lock, turnout in enumerate(locks[key])
         )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from blockpost.layout.plan import LEGS, NORMAL, SIDES
+from blockpost_host.emulator.chips.cmri_model import lag_ms
 from blockpost_host.emulator.world import Blocked
 from blockpost_host.sim.dispatcher import Dispatcher
 from blockpost_host.sim.engineer import Engineer
@@ -115,7 +116,7 @@ class Maintainer:
             return
         for end in self._free_starts(length):
             lineside.rerail(train, end, length)
-            lineside.wait(_DETECTED_MS)
+            lineside.wait(_DETECTED_MS + lag_ms(lineside.plan.wiring))
             block = lineside.plan.blocks.names[end >> 1]
             lineside.type(f"start {train.name} {block} {SIDES[end & 1]}")
             self._placed_at[engineer] = lineside.now

@@ -2,12 +2,14 @@
 
 import random
 
+from blockpost.errors import Refused
 from blockpost.layout.plan import SIDES, Plan
 from blockpost.layout.table import NONE
+from blockpost_host.emulator.chips.cmri_model import lag_ms
 from blockpost_host.emulator.session import Session
 from blockpost_host.emulator.train import SHORTEST_FT, Train
 from blockpost_host.emulator.world import Blocked
-from blockpost_host.errors import BadUsage
+from blockpost_host.errors import BadUsage, Failure
 from blockpost_host.sim.dispatcher import Dispatcher
 from blockpost_host.sim.engineer import LOOK_MS, Engineer
 from blockpost_host.sim.lineside import Lineside
@@ -49,9 +51,10 @@ def most_trains(plan: Plan) -> int:
     return min(_room(plan), max(1, (len(plan.blocks) - 1) // (1 + plan.options["keep"])))
 
 
-def check_room(plan: Plan, trains: int) -> None:
+def lack_of_room(plan: Plan, trains: int) -> str:
+    """Why so many trains cannot be run; empty if they can."""
     if trains <= _room(plan):
-        return
+        return ""
     starts = len(_start_blocks(plan))
     if trains > len(plan.cabs):
         cause = (
@@ -62,7 +65,12 @@ def check_room(plan: Plan, trains: int) -> None:
         cause += "; mark more, as in: block NAME start"
     else:
         cause = "they would fill every block, so none could move"
-    raise BadUsage(f"cannot run {trains} train{'' if trains == 1 else 's'}: {cause}")
+    return f"cannot run {trains} train{'' if trains == 1 else 's'}: {cause}"
+
+
+def check_room(plan: Plan, trains: int) -> None:
+    if cause := lack_of_room(plan, trains):
+        raise BadUsage(cause)
 
 
 class Operations:
@@ -99,7 +107,7 @@ class Operations:
             )
             for cab, block in enumerate(blocks)
         ]
-        session.advance(_DETECTED_MS)
+        session.advance(_DETECTED_MS + lag_ms(plan.wiring))
         self._start()
         if trains:
             self._lineside.vouch()
@@ -134,9 +142,11 @@ class Operations:
                 raise BadUsage(
                     "the trains would fill a whole circuit, so none could move; run fewer"
                 )
-            self._lineside.order(
-                f"start {train.name} {plan.blocks.names[end >> 1]} {SIDES[end & 1]}"
-            )
+            line = f"start {train.name} {plan.blocks.names[end >> 1]} {SIDES[end & 1]}"
+            try:
+                self._lineside.order(line)
+            except Refused as refusal:
+                raise Failure(f"train {train.name} cannot be started: {refusal}") from None
             waiting.remove(train)
 
     def _behind(self, end: int) -> int | None:

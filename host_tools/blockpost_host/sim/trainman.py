@@ -14,18 +14,24 @@ class Trainman:
         ]
         self.turnouts = {turnout for ends in self._ends for turnout in ends}
         self.longest_ms: int = max(table["time"], default=0)
+        # A lock that someone else opens is theirs to secure.
+        self._tending = set(filter(lineside.padlock_off, range(len(self._ends))))
 
     def work(self, needed: set[tuple[int, int]]) -> None:
         """`needed` has the turnout settings of every move that is next to be lined."""
         lineside = self._lineside
         for lock, ends in enumerate(self._ends):
             if any((turnout, REVERSE) in needed for turnout in ends):
+                self._tending.add(lock)
                 self._open(lock, True)
                 for turnout in ends:
                     if not lineside.lies(turnout, REVERSE):
                         self._throw(lock, turnout, REVERSE)
                         break  # the far end is free only after this one
+            elif lock not in self._tending:
+                continue
             elif all(lineside.lies(turnout, NORMAL) for turnout in ends):
+                self._tending.remove(lock)
                 self._open(lock, False)
             elif not any(lineside.fouled(turnout) for turnout in ends):
                 self._open(lock, True)
