@@ -8,6 +8,7 @@ from blockpost.layout.wiring import Wiring
 from blockpost_host.emulator.chips.model import ChipModel
 
 _FRAME = re.compile(rb"\xff\xff\x02(.)(.)((?:\x10.|[^\x02\x03\x10])*)\x03", re.DOTALL)
+_LONGEST_FRAME = 6 + 2 * 256
 
 
 def frame(address: int, kind: bytes, data: bytes = b"") -> bytes:
@@ -43,6 +44,7 @@ class CmriModel(ChipModel):
     def attach(self) -> None:
         self._input_bytes: int = self.chip.settings["input_bytes"]
         self._inputs = self._outputs = 0
+        self._unfinished = b""
         self._initialised = not self.chip.settings["initialise"]
         self.board.uarts[self.unit].devices.append(self.hear)
 
@@ -54,7 +56,10 @@ class CmriModel(ChipModel):
         self._inputs = self._inputs & ~(1 << pin) | bool(level) << pin
 
     def hear(self, stream: bytes) -> None:
-        settings = self.chip.settings
+        """A frame may come in pieces: the emulated RP2040 sends a byte at a time."""
+        settings, stream = self.chip.settings, self._unfinished + stream
+        end = max((match.end() for match in _FRAME.finditer(stream)), default=0)
+        self._unfinished = stream[end:][-_LONGEST_FRAME:]
         for address, kind, data in frames(stream):
             if self.dead or address != settings["address"]:
                 continue
