@@ -192,10 +192,13 @@ def test_a_train_is_numbered_driven_from_a_phone_and_seen_to_move(emulator, visi
 
     page.set_viewport_size({"width": 360, "height": 640})
     page.goto(emulator.url + "cab?cab=1")
+    expect(page.locator(".why")).to_contain_text("press Start")
     page.get_by_role("button", name="Start").click()
     expect(page.locator("h1")).to_contain_text("No. X90 passenger at W2")
-    for control in page.locator("button:visible, input:visible").all():
-        expect(control).to_be_in_viewport(ratio=1)
+    for width, height in ((640, 320), (360, 640)):
+        page.set_viewport_size({"width": width, "height": height})
+        for control in page.locator("button:visible, input:visible").all():
+            expect(control).to_be_in_viewport(ratio=1)
     public = visit(emulator.url + "public")
     assert not public.locator("#stop").is_visible()
     engine = public.locator('.train[data-cab="1"] .engine')
@@ -203,8 +206,19 @@ def test_a_train_is_numbered_driven_from_a_phone_and_seen_to_move(emulator, visi
     began = engine.bounding_box()["x"]
     open_throttle(page, 12)
     wait_for(lambda: engine.bounding_box()["x"] > began + 3)
-    page.close()
+    page.goto(emulator.url)
     expect(public.locator(".cards")).to_contain_text("standing")
+
+    # The route display starts large enough to read, and a cab's row finds its train.
+    label = thing(page, "block", "W2").locator(".label")
+    assert label.bounding_box()["height"] >= 12
+    page.get_by_label("Zoom in").click()
+    thing(page, "exit", "XM").scroll_into_view_if_needed()
+    expect(label).not_to_be_in_viewport()
+    page.locator('.cab-row[data-cab="1"]').click()
+    expect(label).to_be_in_viewport(ratio=1)
+    page.get_by_label("Show all").click()
+    expect(page.locator("svg.diagram")).to_be_in_viewport(ratio=0.99)
 
 
 def test_a_silent_or_restarted_server_shows_as_stale_and_comes_back(layout, visit):

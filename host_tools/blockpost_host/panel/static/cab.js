@@ -7,6 +7,7 @@ import { badge, trainName } from "./roster.js";
 const RENEW_MS = 400;
 const LEASE_MS = 1500;
 const WHY_MS = 2000;
+const HOW_TO_START = "Choose a direction and the block where the train stands, and press Start.";
 
 /** Whatever interrupts it leaves it shut, and only a hand opens it again. */
 class Throttle {
@@ -125,7 +126,9 @@ export function cabView(main, railroad, signal) {
   let explained;
 
   async function explain() {
-    if (railroad.commanding && !document.hidden) say(why, (await railroad.ask(["why", "cab", name])).lines.join("\n"));
+    if (!railroad.commanding || document.hidden) return;
+    const { lines } = await railroad.ask(["why", "cab", name]);
+    say(why, now().state === "idle" ? HOW_TO_START : lines.join("\n"));
   }
 
   function update() {

@@ -42,6 +42,8 @@ export function rebuild(element, facts, make) {
 export const button = (text, onclick, attributes = {}) =>
   html("button", { type: "button", onclick, ...attributes }, text);
 
+export const onTouchScreen = () => matchMedia("(pointer: coarse)").matches;
+
 export const words = (value) => value.replaceAll("_", " ");
 
 export function offer(select, values, describe = (value) => value) {

@@ -1,10 +1,8 @@
 // Says why the chosen object is as it is, and offers what can be done to it.
 
-import { button, html, menu, rebuild, say, set, words } from "./dom.js";
+import { button, html, menu, onTouchScreen, rebuild, say, set, words } from "./dom.js";
 
 const ASK_MS = 2000; // a cause can change while the object itself does not
-const HINT = "Click a turnout to throw it. Click a boxed signal and then an exit to set a route. "
-  + "Right-click anything, or press ?, only to see why.";
 const ROUTE_FLAGS = { shunt: "Shunt", nosignal: "No signal", alternative: "Alternative" };
 const FACTS = {
   cab: ["state", "blocks", "limit", "throttle", "alarm"],
@@ -14,6 +12,17 @@ const FACTS = {
   exit: [],
 };
 
+/** It speaks only of what this layout has, and this screen can do. */
+function hint({ turnouts, signals }) {
+  const click = onTouchScreen() ? "Tap" : "Click";
+  return [
+    turnouts.some((it) => !it.hand) && `${click} a turnout to throw it.`,
+    signals.some((it) => it.controlled) && `${click} a boxed signal and then an exit to set a route.`,
+    `${click} a cab to find its train, or to drive it.`,
+    !onTouchScreen() && "Right-click anything, or press ?, only to see why.",
+  ].filter(Boolean).join(" ");
+}
+
 export class Inspector {
   #railroad;
   #chosen = null;
@@ -22,7 +31,7 @@ export class Inspector {
   #flags = new Set(); // for the next route from the chosen signal
   #title = html("h2", {}, "Why");
   #facts = html("p", { class: "facts" });
-  #why = html("div", { class: "why", "aria-live": "polite" }, HINT);
+  #why = html("div", { class: "why", "aria-live": "polite" });
   #actions = html("div", { class: "actions" });
   #notes = html("ul", { class: "notes" });
   element = html("section", { class: "inspector", "aria-label": "Why" },
@@ -32,6 +41,7 @@ export class Inspector {
   constructor(railroad, signal, deselect) {
     this.#railroad = railroad;
     this.#deselect = deselect;
+    say(this.#why, hint(railroad.layout));
     const timer = setInterval(() => this.#ask(), ASK_MS);
     signal.addEventListener("abort", () => clearInterval(timer));
   }

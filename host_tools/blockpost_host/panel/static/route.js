@@ -1,10 +1,11 @@
 // The dispatcher's route display.
 
 import { Diagram } from "./diagram.js";
-import { button, html, say, set } from "./dom.js";
+import { html, onTouchScreen, say, set } from "./dom.js";
 import { emulatorControls } from "./emulator.js";
 import { Inspector } from "./inspector.js";
 import { roster } from "./roster.js";
+import { Zoom } from "./zoom.js";
 
 const SELECTION_MS = 10000; // as for the wired buttons
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
@@ -29,25 +30,20 @@ function neighbour(groups, from, [dx, dy]) {
   return best;
 }
 
-function zoomButtons(board) {
-  let zoom = 1;
-  const step = (factor) => () => {
-    zoom = Math.min(8, Math.max(1, zoom * factor));
-    board.style.setProperty("--zoom", zoom);
-  };
-  return [button("−", step(1 / 1.5), { "aria-label": "Zoom out" }), button("+", step(1.5), { "aria-label": "Zoom in" })];
-}
-
 export function routeView(main, railroad, signal) {
   const board = html("div", { class: "board" });
   const prompt = html("span", { class: "prompt", role: "status" });
   const inspector = new Inspector(railroad, signal, () => select(null));
-  const [cabs, updateCabs] = roster(railroad, (name) => inspect(null, "cab", name));
+  const [cabs, updateCabs] = roster(railroad, findCab);
   const [controls, updateControls] = emulatorControls(railroad);
   const legend = LEGEND.map(([style, text]) => html("span", { class: `key ${style}` }, text));
-  main.replaceChildren(board, html("div", { class: "legend" }, legend, prompt, html("span", { class: "zoom" }, zoomButtons(board))),
+  const zoomButtons = html("span", { class: "zoom" });
+  main.replaceChildren(board, html("div", { class: "legend" }, legend, prompt, zoomButtons),
     html("div", { class: "desk" }, cabs, inspector.element, controls));
   const diagram = new Diagram(board, railroad);
+  const zoom = new Zoom(board, diagram.root);
+  zoomButtons.append(...zoom.buttons);
+  zoom.show(diagram.groups[0]);
   const named = (list, name) => railroad.layout[list].find((it) => it.name === name);
   // The selection is this screen's own, so that two dispatchers cannot finish each other's routes.
   let entrance = null;
@@ -56,7 +52,8 @@ export function routeView(main, railroad, signal) {
   function select(group) {
     entrance = group;
     for (const other of diagram.groups) set(other, "data-selected", other === group);
-    say(prompt, group ? `From ${group.dataset.name}: choose an exit (Shift: shunt, Esc: cancel)` : "");
+    const keys = onTouchScreen() ? "" : " (Shift: shunt, Esc: cancel)";
+    say(prompt, group ? `From ${group.dataset.name}: choose an exit${keys}` : "");
     clearTimeout(timer);
     if (group) timer = setTimeout(() => select(null), SELECTION_MS);
   }
@@ -64,6 +61,13 @@ export function routeView(main, railroad, signal) {
   function inspect(group, kind = group.dataset.kind, name = group.dataset.name) {
     for (const other of diagram.groups) set(other, "data-chosen", other === group);
     inspector.choose(kind, name);
+  }
+
+  function findCab(name) {
+    inspect(null, "cab", name);
+    const front = diagram.blocks.get(railroad.of("cab", name).front);
+    if (front) zoom.show(front.group);
+    board.scrollIntoView({ block: "nearest" });
   }
 
   async function work(group, shunt) {
@@ -107,6 +111,7 @@ export function routeView(main, railroad, signal) {
       event.preventDefault();
     });
   }
+  board.addEventListener("scroll", () => entrance && select(entrance)); // the exit may be far off
   rove(diagram.groups[0]);
   set(diagram.root, "role", "group");
   addEventListener("keydown", ({ key }) => key === "Escape" && inspector.reset(), { signal });
