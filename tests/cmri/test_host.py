@@ -234,10 +234,10 @@ def test_the_line_driver_is_on_for_each_transmission_and_off_for_each_reply(rail
 @ONCE
 @pytest.mark.parametrize(
     "nodes, baud, detect_ms, output_ms",
-    [(1, 19200, 40, 28), (3, 19200, 108, 62), (3, 115200, 19, 11)],
+    [(1, 19200, 40, 28), (3, 19200, 108, 62), (3, 115200, 19, 11), (8, 19200, 278, 147)],
 )
 def test_the_reaction_times_in_the_manual(railroad, nodes, baud, detect_ms, output_ms):
-    """The worst of every phase of the round, less what the Pico's own pins take."""
+    """The worst of every phase around the node's own turn, less what the Pico's own pins take."""
     chips = "".join(f"chip N{n} smini bus=L address={n}\n" for n in range(nodes))
     session = railroad(f"""option clear_delay=0.01\ntrack A B C\n{BUS} baud={baud}\n{chips}
 wire block A detector=GP6 occupied=GP7\nwire block B detector=N0.0 occupied=GP8
@@ -247,8 +247,13 @@ wire block C detector=GP9 occupied=N0.24""")
         lead = harness.leads("block", block, "occupied")[0]
         harness.load(lead, lambda on, block=block: lit.update({block: session.clock.now}))
     round_ms = nodes * (17 if baud == 19200 else 3)
-    for phase in range(round_ms):
-        session.advance((phase - session.clock.now) % round_ms)
+    polled_at = []
+    session.board.uarts[1].devices.append(
+        lambda data: polled_at.append(session.clock.now) if frames(data)[0][0] == 0 else None
+    )
+    session.advance(round_ms)
+    for phase in range(-17, 2):
+        session.advance((polled_at[0] + phase - session.clock.now) % round_ms)
         began = session.clock.now
         for occupied in (True, False):
             for block in range(3):
