@@ -58,7 +58,15 @@ def _state(railroad: "Railroad", signal: int) -> str:
     return name + " is locked, but was passed, closed or set with no signal; press it, or pull it"
 
 
-def at_stop(railroad: "Railroad", leaving: int) -> str:
+def at_stop(railroad: "Railroad", leaving: int, cab: int) -> str:
+    train = railroad.cabs.all[cab] if cab != NONE else None
+    if train and train.backing and leaving == railroad.track.exit[train.front]:
+        signal = railroad.turning.unpassed_signal(train)
+        if signal != NONE:
+            return (
+                f"{railroad.plan.signals.label(signal)} is at stop, and the cab still holds the "
+                "track beyond it; wait for that to clear, draw further back, or forestall"
+            )
     signal = railroad.parts["signals"].signal_at[leaving]
     return f"{railroad.plan.signals.label(signal)} is at stop: {_state(railroad, signal)}"
 

@@ -132,7 +132,7 @@ def install(console: "Console") -> None:
     """The words of `why` are loaded only if someone asks."""
     plain = console.whys["signal"]
     console.whys["signal"] = lambda _, signal: load(_WHY).why_signal(console, signal, plain)
-    console.reasons[SIGNAL] = lambda railroad, leaving, _: load(_WHY).at_stop(railroad, leaving)
+    console.reasons[SIGNAL] = lambda *view: load(_WHY).at_stop(*view)
     console.reasons[LOCKED] = lambda railroad, leaving, _: _routes(console).setting.locker(
         railroad.track.beyond[leaving] >> 1
     )

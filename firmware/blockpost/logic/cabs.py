@@ -24,6 +24,7 @@ from blockpost.logic.rulebook import (
     POLARITY,
     RED,
     RULE_FOR,
+    SIGNAL,
     SLOW,
     STOP,
     UNPROVEN,
@@ -235,6 +236,8 @@ class Cabs:
         entry = track.beyond[leaving]
         block = entry >> 1
         reason = self._look(leaving, cab.index)
+        if cab.backing and self._railroad.turning.unpassed_signal(cab) != NONE:
+            reason = max(reason, SIGNAL)
         if block != cab.next:
             cab.next = block
             self.waiting.remove(cab)
@@ -243,17 +246,19 @@ class Cabs:
         at_gap = cab.backing or self._state[cab.front] != CLEAR
         forestalling = cab.forestall and at_gap and not cab.alarm
         allowed = reason <= CALL_ON or (forestalling and (reason == OCCUPIED or reason == BY_HAND))
+        # Only a train that is creeping into an occupied block can do without it at once.
+        at_speed = cab.moving and (not cab.blind or cab.barred or cab.reason == CALL_ON)
         cab.barred = False
         if cab.ahead != NONE and not (allowed and track.exit[cab.ahead] == entry ^ 1):
-            if cab.moving and not cab.blind:
+            if at_speed:
                 # It may be too near to stop short, so no one else may have the block yet.
                 cab.barred = True
                 return UNPROVEN if allowed else reason
             self.drop_ahead(cab)
         if cab.ahead == NONE:
             if not allowed:
-                if self._polarity[cab.front]:
-                    self._railroad.turning.line_exit(cab, reason)
+                if reason == AGAINST and self._polarity[cab.front]:
+                    self._railroad.turning.line_exit(cab)
                     reason = self._look(leaving, cab.index)
             elif (cab.alarm > ENTERED or cab.turning or cab.pausing) or (
                 self._state[block] != CLEAR and self._coupled_beyond(cab, entry)

@@ -3,7 +3,7 @@
 from blockpost.errors import Refused
 from blockpost.layout.table import NONE
 from blockpost.logic.occupancy import CLEAR, DETECTED
-from blockpost.logic.rulebook import AGAINST, CALL_ON, FAILED
+from blockpost.logic.rulebook import CALL_ON, FAILED, SIGNAL
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -84,6 +84,22 @@ class Turning:
             self._cabs.set_front(cab, track.behind[cab.ahead])
         cab.backing = self._state[cab.front] != DETECTED
 
+    def unpassed_signal(self, cab: "Cab") -> int:
+        """A signal at stop that a reversed train is not seen to be past, though its front is.
+
+        The front is then a block that was only kept or fading behind it. NONE if there is none.
+        """
+        signals, track = self._railroad.parts.get("signals"), self._track
+        block, blind = cab.front, self._railroad.occupancy.blind
+        while signals and block != cab.tail:
+            if self._state[block] == DETECTED or (blind[block] and self._state[block]):
+                break
+            block = track.behind[block]
+            signal: int = signals.signal_at.get(track.exit[block], NONE)
+            if signal != NONE and signals.gate[signal] == SIGNAL:
+                return signal
+        return NONE
+
     def inside(self, cab: "Cab") -> bool:
         """Does every block of the train have its own polarity relay?"""
         block = cab.tail
@@ -112,9 +128,9 @@ class Turning:
             return False
         return self._railroad.lookout.look(self._track.exit[cab.front], cab.index) <= CALL_ON
 
-    def line_exit(self, cab: "Cab", reason: int) -> None:
+    def line_exit(self, cab: "Cab") -> None:
         """Throw the turnouts that lie against a train that is wholly in a reversing block."""
-        if reason != AGAINST or not self._reversing[cab.front] or self._cabs.stopped:
+        if not self._reversing[cab.front] or self._cabs.stopped:
             return
         free = self._track.holder[cab.next] == NONE and self._state[cab.next] == CLEAR
         if free and not (cab.alarm or cab.turning) and self.inside(cab):
