@@ -2,7 +2,7 @@
 
 import pytest
 
-from blockpost_host.scenario.runner import ScenarioFailed, run_scenario
+from blockpost_host.scenario.runner import run_scenario
 from helpers import ROOT, SCENARIOS
 
 FILES = sorted([*SCENARIOS.rglob("*.scenario"), *(ROOT / "boards").rglob("*.scenario")])
@@ -15,8 +15,5 @@ def test_scenario(path, runtime):
 
 
 @each_file
-def test_scenario_on_pico(path, uf2, request):
-    if path == SCENARIOS / "routes" / "apply.scenario":
-        reason = "as `check` says, a Pico lacks the memory to edit this layout at its console"
-        request.applymarker(pytest.mark.xfail(reason=reason, raises=ScenarioFailed))
+def test_scenario_on_pico(path, uf2):
     run_scenario(path, "pico")

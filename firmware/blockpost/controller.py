@@ -2,21 +2,18 @@
 
 from blockpost import loading
 from blockpost.compat import const
-from blockpost.errors import Refused
 from blockpost.logic.timers import CLOCK_MASK
 from blockpost.storage import Storage
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Iterable
     from typing import Any
 
     from blockpost.layout.plan import Plan
     from blockpost.platform import Platform
 
 _BUDGET_US = const(800)  # no new piece of work is begun after this much of a scan
-_REWIRE_MS = const(100)  # every relay has dropped by then
-APPLYING = "applying"
 
 
 class Controller:
@@ -26,7 +23,7 @@ class Controller:
         self.storage = Storage(platform.files)
         self._ticks_ms = platform.time.ticks_ms
         self._ticks_us = platform.time.ticks_us
-        self._paused = False
+        self.suspended = False
         self._behind = False  # the last scan ran out of time
         self.stand_in: Any = None  # works the pins in the logic's place
         self.now = self._ticks_ms() & CLOCK_MASK
@@ -42,19 +39,20 @@ class Controller:
         # The parser leaves before the rest of the firmware comes in, as both would not fit.
         loading.drop_parser()
         loading.pack(True)
-        from blockpost.console.console import Console, preload
+        from blockpost.console.console import Console
 
-        preload()
+        for _ in loading.fetch_rules():
+            pass
         remembered = {}
         for line in self.storage.read("memory"):
             key, _, value = line.partition("=")
             remembered[key] = value
-        self._start(plan, remembered)
+        self.start(plan, remembered)
         self.console = Console(self)
         for name in sorted(set(self.storage.damaged)):
             self.console.announce(f"{name} is damaged, so an earlier copy is used if there is one")
         if unusable:
-            self.console.keep_as_draft(self.storage.read("layout"))
+            self.console.draft = self.storage.read("layout")
             self.console.announce("the saved layout cannot run, and is now the draft; type check")
         loading.pack(False)
         loading.load_if_room()
@@ -67,7 +65,7 @@ class Controller:
             self.storage.write("layout", self.unsaved_lines)
             self.unsaved_lines = None
 
-    def _start(self, plan: "Plan", remembered: "dict[str, str]") -> None:
+    def start(self, plan: "Plan", remembered: "dict[str, str]") -> None:
         from blockpost.io.scan import Io
         from blockpost.logic.railroad import Railroad
         from blockpost.quick import quicken
@@ -80,58 +78,36 @@ class Controller:
         self.railroad, self.io = railroad, io
         io.start()
 
-    def replace(
-        self, lines: "list[str] | None", plan: "Plan", afresh: bool = False
-    ) -> "Iterator[str | int | None]":
-        """Make a checked layout live. Yields as a console command does.
+    def stop(self) -> None:
+        """Make every output safe."""
+        if hasattr(self, "io"):  # else `suspend` has done so
+            self.io.stop()
 
-        `lines` is its text, or None if flash has that. `afresh` carries over nothing that is known.
-        """
-        loading.drop_parser()  # first: the heap is at its fullest, and this may itself fail
-        from blockpost.logic.handover import hand_over
-
-        old = self.railroad
-        self.io.stop()
-        self._paused = True
-        try:
-            yield APPLYING
-            yield _REWIRE_MS
-            try:
-                self._start(plan, old.remembered)
-                self.unsaved_lines = lines
-            except MemoryError:
-                self.io.stop()
-                self._start(old.plan, old.remembered)
-                raise Refused("the layout does not fit in memory; the old one runs on") from None
-            finally:
-                self.railroad.unsaved = old.unsaved
-                if not afresh:
-                    hand_over(old, self.railroad)
-                self.console.attach(self.railroad)
-        finally:
-            self._paused = False
+    def suspend(self) -> None:
+        """Stop, and forget the railroad. Scans then serve only the console's present command."""
+        self.suspended = True
+        if hasattr(self, "io"):
+            self.io.stop()
+            self.console.detach()
+            loading.scrap(self.io)
+            loading.scrap(self.railroad)
+            loading.scrap(self, "io", "railroad")
 
     def scan(self) -> None:
         started = self._ticks_us()
         ticks = self._ticks_ms()
         self.now = ticks & CLOCK_MASK
         self._behind = False
-        if self._paused:
-            self._behind = self.console.step()
-            return
-        if self.stand_in:
-            self.stand_in.scan((ticks - self._epoch) & CLOCK_MASK)
-            while self.console.step() and self.stand_in and not self._paused:
-                if (self._ticks_us() - started) & CLOCK_MASK > _BUDGET_US:
-                    self._behind = True
-                    break
+        if self.suspended or self.stand_in:
+            self._scan_without_logic(started, (ticks - self._epoch) & CLOCK_MASK)
             return
         io, railroad = self.io, self.railroad
         now = railroad.timers.now = (ticks - self._epoch) & CLOCK_MASK
         io.read(now)
         # Commands come last, so each sees a railroad that has caught up with its inputs.
         while io.step() or railroad.step() or self.console.step():
-            if self._paused or self.stand_in:
+            if self.suspended or self.stand_in:
+                self._behind = True
                 return
             if (self._ticks_us() - started) & CLOCK_MASK > _BUDGET_US:
                 self._behind = True
@@ -139,6 +115,15 @@ class Controller:
         io.write(now)
         if railroad.unsaved:
             self._save_memory()
+
+    def _scan_without_logic(self, started_us: int, now: int) -> None:
+        if self.stand_in:
+            self.stand_in.scan(now)
+        while self.console.step():
+            late = (self._ticks_us() - started_us) & CLOCK_MASK > _BUDGET_US
+            if late or not (self.suspended or self.stand_in):
+                self._behind = True
+                return
 
     def _save_memory(self) -> None:
         """Writing flash stalls the scan, so it waits for trains to stand unless it is urgent."""
@@ -156,7 +141,7 @@ class Controller:
         if self._behind:
             return 0
         idle = self.console.idle_ms()
-        if self._paused:
+        if self.suspended:
             return idle
         if self.stand_in:
             return min(idle, int(self.stand_in.idle_ms()))

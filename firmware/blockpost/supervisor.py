@@ -80,7 +80,7 @@ def run() -> None:
     controller = _make_controller(platform)
     if restarts >= _MOST_RESTARTS:
         # Only now, since expanders keep their outputs through a reset until they are set up.
-        controller.io.stop()
+        controller.stop()
         files.discard(marks.RESTARTS)
         print("Blockpost keeps failing, and has stopped. See", marks.CRASH, "if there is one.")
         return
@@ -95,7 +95,7 @@ def run() -> None:
             files.discard(marks.UNFINISHED)
             _scan_for_ever(controller, feed)
         finally:
-            controller.io.stop()
+            controller.stop()
     except SystemExit:
         files.discard(marks.RESTARTS)
         files.open(marks.MAINTENANCE, "wb").close()

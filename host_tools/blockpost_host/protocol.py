@@ -1,7 +1,10 @@
 """The computer's side of the console: replies, and the lines that come unasked."""
 
+import re
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 
+from blockpost.errors import Refused
 from blockpost.layout.text import split_line
 
 NOTICE = "* "
@@ -31,6 +34,29 @@ def read_pairs(line: str) -> dict[str, str]:
     if '"' in line or "'" in line:
         return dict(split_line(line)[1])
     return dict(word.split("=", 1) for word in line.split(" ") if "=" in word)
+
+
+def as_text(line: str) -> str:
+    """Control characters must not reach the console as keystrokes."""
+    return re.sub("[\0-\b\n-\x1f\x7f]", "\ufffd", line)
+
+
+class Speaker(ABC):
+    """Whatever gives commands to a console, real or emulated."""
+
+    @abstractmethod
+    def command(self, line: str) -> Reply:
+        """Type one line and wait for its reply."""
+
+    def order(self, line: str) -> list[str]:
+        """As `command`, but a refusal is raised."""
+        reply = self.command(line)
+        if reply.error is not None:
+            raise Refused(reply.error)
+        return reply.lines
+
+    def show(self, kind: str, name: str = "") -> dict[str, str]:
+        return read_pairs(self.order(f"show {kind} {name}")[-1])
 
 
 class LineSplitter:

@@ -151,14 +151,28 @@ def test_with_no_layout_that_can_run_there_is_a_console_and_no_pin_moves(pico, s
 
 
 def test_a_layout_too_big_for_memory_leaves_a_console(pico, monkeypatch):
-    start = Controller._start
+    start = Controller.start
 
     def short_of_memory(self, plan, remembered):
         if plan.blocks:
             raise MemoryError
         start(self, plan, remembered)
 
-    monkeypatch.setattr(Controller, "_start", short_of_memory)
+    monkeypatch.setattr(Controller, "start", short_of_memory)
     assert pico.boot(events={10: b"show block\n"}) == "runs"
     assert b"does not fit in memory" in pico.printed and pico.printed.endswith(b"ok\r\n")
     assert Storage(pico.files).read("layout") == WIRED
+
+
+def test_with_no_room_for_either_layout_apply_restarts_the_board(pico, monkeypatch):
+    start = Controller.start
+
+    def only_at_power_up(self, plan, remembered):
+        if self.suspended:
+            raise MemoryError
+        start(self, plan, remembered)
+
+    monkeypatch.setattr(Controller, "start", only_at_power_up)
+    assert pico.boot(events={5200: DRIVE + b"stop\n", 5400: b"option slow=14\napply\n"}) == "reset"
+    assert "could not be built again" in (pico.folder / "crash.txt").read_text()
+    assert pico.board.driven[RELAY_A] == 1 and pico.most_power == 0

@@ -2,6 +2,7 @@
 
 from blockpost.compat import const
 from blockpost.console.console import arguments
+from blockpost.console.rebuilding import Rebuild
 from blockpost.console.trials import KINDS, POWER_MS, Trials, label_of
 from blockpost.errors import Mistake, Refused
 from blockpost.layout.names import choose, fold
@@ -145,7 +146,8 @@ def _end(console: "Console", session: Session) -> "Reply":
         yield _SETTLE_MS
     controller.stand_in = None
     try:
-        yield from controller.replace(controller.unsaved_lines, console.railroad.plan, True)
+        plan = console.railroad.plan
+        yield from Rebuild(console, afresh=True).run(plan)
     finally:
         console.railroad.orders.stop(session.stopped)
     yield "Commissioning is over. Blocks and turnouts are being proved, as at power-up."

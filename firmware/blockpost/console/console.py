@@ -17,11 +17,10 @@ from blockpost.logic.timers import CLOCK_MASK, NEVER_MS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterator
+    from collections.abc import Callable, Iterable, Iterator
     from typing import Any
 
     from blockpost.controller import Controller
-    from blockpost.layout.draft import Draft
     from blockpost.logic.railroad import Railroad
 
     Reply = Iterator[str | int | None]
@@ -36,7 +35,8 @@ COMMANDS = (
     ("show", ("show",)),
     ("why", ("why",)),
     ("watch", ("watch", "log")),
-    ("editing", ("remove", "check", "apply")),
+    ("editing", ("remove",)),
+    ("applying", ("check", "apply")),
     ("keeping", ("discard", "save", "config")),
     ("routes", ("press", "pull", "route", "button", "unlock")),
     ("switches", ("restore", "confirm", "isolate")),
@@ -46,14 +46,7 @@ COMMANDS = (
     ("maintenance", ("maintenance",)),
     ("manual", ("help",)),
 )
-# Importing stalls the scan, so what is used while trains run is loaded beforehand.
-_PRELOADED = ("running", "show")
 _WHILE_COMMISSIONING = ("commission", "stop", "help", "echo", "log", "config", "maintenance")
-
-
-def preload() -> None:
-    for name in _PRELOADED:
-        load("console." + name)
 
 
 def _why(kind: str) -> "Callable[[Console, int], Reply]":
@@ -71,7 +64,7 @@ class Console:
         self.controller = controller
         self.output = Output(controller.platform.port)
         self.editor = Editor(self.output)
-        self.draft: Draft | None = None
+        self.draft: list[str] | None = None
         self.watcher: Any = None  # while `watch` is on
         self.remote: Any = None  # once `train`, `throttle` or `forestall` has been used
         self._read = controller.platform.port.read
@@ -83,6 +76,8 @@ class Console:
     def attach(self, railroad: "Railroad") -> None:
         """A part of the logic may list, in CONSOLE, modules whose `install` adds to these."""
         self.railroad = railroad
+        if self._ahead == _CTRL_C:  # typed while there was no railroad to stop
+            railroad.orders.stop()
         self.describers: dict[str, list[Callable[[Railroad, int], list[tuple[str, str]]]]] = {}
         self.whys: dict[str, Callable[[Console, int], Reply]] = {
             kind: _why(kind) for kind in ("cab", "signal", "turnout")
@@ -98,10 +93,18 @@ class Console:
         if self.remote:
             self.remote.attach(railroad)
 
-    def keep_as_draft(self, lines: "list[str]") -> "Draft":
-        draft: Draft = load("layout.draft").Draft(lines)
-        self.draft = draft
-        return draft
+    def detach(self) -> None:
+        """Let go of the railroad and of the code that describes it, until `attach`."""
+        self.describers, self.whys, self.reasons = {}, {}, {}
+        if self.watcher:
+            self.watcher.detach()
+        if self.remote:
+            self.remote.detach()
+        loading.scrap(self, "railroad")
+
+    def draft_lines(self) -> "Iterable[str]":
+        """The live layout, if there is no draft."""
+        return self.controller.layout_lines() if self.draft is None else self.draft
 
     def announce(self, text: str) -> None:
         self.railroad.events.note(text)
@@ -119,7 +122,7 @@ class Console:
             if self._ahead == _LF and self.editor.previous == _CR:
                 self.editor.previous, self._ahead = _LF, -1
                 return True
-            if self._ahead == _CTRL_C:
+            if self._ahead == _CTRL_C and not self.controller.suspended:
                 # At once, however long the reply; and again after it, in case that was `resume`.
                 self.railroad.orders.stop()
                 return True
@@ -160,6 +163,9 @@ class Console:
         except (Mistake, Refused) as error:
             item, self._reply = f"error: {error}", None
         except MemoryError:
+            if self.controller.suspended:
+                raise  # there is no railroad to go on with, so the board restarts
+            loading.drop_spare()
             item, self._reply = "error: not enough memory; edit on a computer, and flash", None
         if isinstance(item, int):
             self._wait_from, self._wait_ms = self.controller.now, item
@@ -178,14 +184,14 @@ class Console:
         if self.controller.stand_in and name not in _WHILE_COMMISSIONING:
             raise Refused("the wiring is being commissioned; type commission off first")
         if name in KINDS or not words:
-            yield from loading.fetch_parser()
-            yield from load("console.editing").enter(self, line)
+            yield from loading.edit("enter", self, line)
             return
         for module, names in COMMANDS:
             if name in names:
-                if module == "editing":
-                    yield from loading.fetch_parser()
                 words = words[1:] + [key + "=" + value for key, value in pairs]
+                if module == "editing":
+                    yield from loading.edit(name, self, words)
+                    return
                 command = getattr(load("console." + module), name)
                 yield None
                 yield from command(self, words) or ()

@@ -29,7 +29,7 @@ def save(console: "Console", words: "list[str]") -> "Reply":
         raise Refused(
             f"flash could not be written ({error}); the saved layout is as it was"
         ) from None
-    if console.draft:
+    if console.draft is not None:
         yield "the draft is not applied, so it was not saved"
 
 
@@ -37,4 +37,4 @@ def config(console: "Console", words: "list[str]") -> "Reply":
     arguments(words, 0, 1, "config, or config draft")
     if words:
         choose(words[0], ("draft",), "word")
-    yield from console.draft.lines if words and console.draft else console.controller.layout_lines()
+    yield from console.draft_lines() if words else console.controller.layout_lines()

@@ -5,6 +5,7 @@ from blockpost.console.console import arguments
 from blockpost.errors import Mistake, Refused
 from blockpost.layout.names import brief, check_name, choose, fold
 from blockpost.layout.table import NONE
+from blockpost.loading import scrap
 from blockpost.logic.events import OFF_ON
 
 TYPE_CHECKING = False
@@ -32,6 +33,7 @@ class Remote:
     def _begin(self, railroad: "Railroad") -> None:
         count, events = len(railroad.plan.cabs), railroad.events
         self._railroad = railroad
+        self._names = railroad.plan.cabs.names, railroad.plan.blocks.names
         self.trains = [_NAMELESS] * count  # number and class
         self._parked: dict[int, tuple[str, str]] = {}  # of released trains, by front block
         self._front = ints(count)
@@ -48,12 +50,15 @@ class Remote:
         events.listen("block", "occupied", self._occupied)
         self._console.describers["cab"].append(self._describe)
 
+    def detach(self) -> None:
+        scrap(self, "_railroad")
+
     def attach(self, railroad: "Railroad") -> None:
         """A new layout ends every lease, and an open knob must still be closed first."""
-        old, trains, parked = self._railroad.plan, self.trains, self._parked
+        (cabs, blocks), trains, parked = self._names, self.trains, self._parked
         state, knob = self._state, self._knob
         self._begin(railroad)
-        for was, name in enumerate(old.cabs.names):
+        for was, name in enumerate(cabs):
             index = railroad.plan.cabs.find(name)
             if index != NONE:
                 self.trains[index] = trains[was]
@@ -61,7 +66,7 @@ class Remote:
                     self._knob[index] = knob[was]
                     self._lapse(index)
         for was in parked:
-            block = railroad.plan.blocks.find(old.blocks.names[was])
+            block = railroad.plan.blocks.find(blocks[was])
             if block != NONE:
                 self._parked[block] = parked[was]
 

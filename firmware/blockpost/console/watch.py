@@ -4,6 +4,7 @@ from blockpost.console.console import arguments
 from blockpost.errors import Mistake
 from blockpost.layout.named import read_named
 from blockpost.layout.names import fold
+from blockpost.loading import scrap
 from blockpost.logic.events import COUNT_MASK, NOTE, OFF_ON
 from blockpost.logic.named import named_value
 
@@ -40,6 +41,9 @@ class Watcher:
         self.everything = False
         self.wires: dict[str, tuple[int, str, int]] = {}
         self._values: dict[str, bool] = {}
+
+    def detach(self) -> None:
+        scrap(self, "_railroad")
 
     def attach(self, railroad: "Railroad") -> None:
         self._railroad, self._next = railroad, 0

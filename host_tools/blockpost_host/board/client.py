@@ -1,7 +1,6 @@
 """A board's console over a serial line, for any tool that talks to a real board."""
 
 import contextlib
-import re
 import secrets
 import threading
 import time
@@ -9,11 +8,10 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from enum import Enum
 
-from blockpost.errors import Refused
 from blockpost.supervisor import RESTARTED
 from blockpost_host.board.ports import Address, Disconnected
 from blockpost_host.errors import Failure
-from blockpost_host.protocol import NOTICE, LineSplitter, Reply, read_pairs
+from blockpost_host.protocol import NOTICE, LineSplitter, Reply, Speaker, as_text
 
 PATIENCE_S = 60.0  # of silence in a reply; `apply` is slow on a large layout
 _CTRL_B, _CTRL_C, _CTRL_U = b"\x02", b"\x03", b"\x15"
@@ -25,7 +23,7 @@ class Answer(Enum):
     NOTHING = "nothing"
 
 
-class Client:
+class Client(Speaker):
     """Calls block, and may come from several threads. Listeners must not give commands."""
 
     def __init__(self, address: Address) -> None:
@@ -125,7 +123,7 @@ class Client:
         return self
 
     def command(self, line: str, patience_s: float = PATIENCE_S) -> Reply:
-        line = re.sub("[\0-\b\n-\x1f\x7f]", "\ufffd", line)  # it is text, not keystrokes
+        line = as_text(line)
         with self._turn:
             if not self._in_step and self.probe(patience_s) is not Answer.CONSOLE:
                 raise Failure(f"Blockpost no longer answers at {self.address}")
@@ -140,16 +138,6 @@ class Client:
                 reply.add(received)
             self._in_step = line.lower().split() != ["echo", "on"]
             return reply
-
-    def order(self, line: str) -> list[str]:
-        """As `command`, but a refusal is raised."""
-        reply = self.command(line)
-        if reply.error is not None:
-            raise Refused(reply.error)
-        return reply.lines
-
-    def show(self, kind: str, name: str = "") -> dict[str, str]:
-        return read_pairs(self.order(f"show {kind} {name}")[-1])
 
     def poll(self) -> None:
         """Between commands, call this over and over to hear notices. It waits up to 50 ms."""

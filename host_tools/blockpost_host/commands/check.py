@@ -36,7 +36,7 @@ def check(layout: Annotated[Path, typer.Argument(help="The layout file.")]) -> N
             counts = [f"C/MRI node {node.name} at address {node.settings['address']}"]
             counts += [_counted(bits[0], "input"), _counted(bits[1], "output")]
     print(f"{layout}: ok, {', '.join(counts)}")
-    print(f"{layout}: {memory.verdict(memory.estimate(plan), plan.wiring.board)}")
+    print(f"{layout}: {memory.verdict(memory.estimate(plan), plan.wiring.board, loaded.lines)}")
 
 
 def register(app: typer.Typer) -> None:

@@ -1,22 +1,22 @@
 """One emulated railroad with its controller: the object that scenarios and simulations drive."""
 
-import re
 from collections import deque
 from collections.abc import Callable
 from types import TracebackType
 
-from blockpost.controller import APPLYING
-from blockpost.errors import Mistake, Refused
+from blockpost.console.rebuilding import APPLYING
+from blockpost.errors import Mistake
 from blockpost.layout.text import split_line
 from blockpost_host.emulator.board import Board
 from blockpost_host.emulator.checkers import Violation
+from blockpost_host.emulator.chips.cmri_model import lag_ms
 from blockpost_host.emulator.clock import Clock
 from blockpost_host.emulator.harness import Hands, Harness
 from blockpost_host.emulator.runtimes import make_runtime
 from blockpost_host.emulator.world import World
 from blockpost_host.errors import Failure
 from blockpost_host.files import Layout, build_layout
-from blockpost_host.protocol import NOTICE, LineSplitter, Reply, read_pairs
+from blockpost_host.protocol import NOTICE, LineSplitter, Reply, Speaker, as_text, read_pairs
 
 _REPLY_TIMEOUT_MS = 120_000
 _POWER_CUT_MS = 50
@@ -29,7 +29,7 @@ def _verb(line: str) -> str:
         return ""
 
 
-class Session:
+class Session(Speaker):
     """Talks to the firmware only through its console and its pins."""
 
     def __init__(self, layout: Layout, runtime: str = "cpython", start_ms: int = 0) -> None:
@@ -135,7 +135,7 @@ class Session:
 
     def command(self, line: str) -> Reply:
         """Type one line and wait for its reply. Time passes only if the firmware needs it to."""
-        line = re.sub("[\0-\b\n-\x1f\x7f]", "\ufffd", line)  # it is text, not keystrokes
+        line = as_text(line)
         verb = _verb(line)
         draft = self.command("config draft").lines if verb == "apply" else None
         self._catch_up()
@@ -154,19 +154,10 @@ class Session:
             self._saved = self.layout
         return reply
 
-    def order(self, line: str) -> list[str]:
-        """As `command`, but a refusal is raised."""
-        reply = self.command(line)
-        if reply.error is not None:
-            raise Refused(reply.error)
-        return reply.lines
-
-    def show(self, kind: str, name: str = "") -> dict[str, str]:
-        return read_pairs(self.order(f"show {kind} {name}")[-1])
-
     def settle(self) -> None:
         """Wait for blocks to be proved clear, and for turnouts to come to rest."""
-        self.advance(self.layout.plan.options["clear_delay"] + 100)
+        plan = self.layout.plan
+        self.advance(lag_ms(plan.wiring) + plan.options["clear_delay"] + 100)
         while any(read_pairs(line)["wanted"] != "none" for line in self.order("show turnout")):
             self.advance(500)
         self.advance(200)

@@ -1,5 +1,7 @@
 """Estimates the heap that a layout takes on a board. Every cost is in bytes."""
 
+from collections.abc import Sequence
+
 from blockpost.layout.complete import WIRED_KINDS
 from blockpost.layout.generate import wanted
 from blockpost.layout.kinds.board import TYPES
@@ -27,10 +29,12 @@ FIRST_OF_KIND = {
     "lock": 7_000,
 }
 ROUTE_CODE = 27_000
+CMRI_CODE = 14_000  # with the buffers of its serial port
 PER_CONTROLLED_SIGNAL = 80
 PER_ROUTE_BLOCK = 35
-# Editing at the console brings in the parser, and holds two layouts and a text at once.
-PARSER = 45_000
+# Editing at the console needs the editor's code, room to work, and the layout's text.
+EDITOR = 24_000
+PER_LINE = 32
 
 
 def _wiring_to_come(plan: Plan) -> int:
@@ -56,6 +60,8 @@ def estimate(plan: Plan) -> int:
         if table:
             total += FIRST_OF_KIND.get(kind, 0)
             total += PER_OBJECT.get(kind, PER_OTHER_OBJECT) * len(table)
+    if any(bus["type"] == "uart" for bus in plan.wiring.buses):
+        total += CMRI_CODE
     controlled = sum(plan.signals["controlled"])
     if controlled:
         total += ROUTE_CODE + PER_CONTROLLED_SIGNAL * controlled
@@ -67,11 +73,16 @@ def fits(needed: int, board: str) -> bool:
     return needed + RESERVE <= profile(board).heap_bytes
 
 
-def verdict(needed: int, board: str) -> str:
+def to_edit(lines: Sequence[str]) -> int:
+    """What editing this layout at the console takes besides."""
+    return EDITOR + sum(PER_LINE + len(line.encode()) for line in lines)
+
+
+def verdict(needed: int, board: str, lines: Sequence[str] = ()) -> str:
     own = profile(board)
     sizes = f"about {needed // 1000} kB of {(own.heap_bytes - RESERVE) // 1000} kB"
     if fits(needed, board):
-        editable = needed + PARSER + (needed - FIRMWARE) <= own.heap_bytes
+        editable = needed + to_edit(lines) <= own.heap_bytes
         advice = "" if editable else "; edit it here and flash it, as the console would lack room"
         return f"fits the memory of a {own.title} ({sizes}){advice}"
     larger = [other for other in TYPES if fits(needed, other)]

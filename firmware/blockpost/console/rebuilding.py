@@ -1,0 +1,104 @@
+"""Takes the running railroad down, and builds one in its place.
+
+A board never holds two railroads. One that cannot hold the parser beside the first unloads the
+railway rules as well, and so goes through the same steps as at power-up.
+"""
+
+from blockpost import loading
+from blockpost.compat import const, load
+from blockpost.errors import Mistake, Refused
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator, Iterable
+
+    from blockpost.console.console import Console, Reply
+    from blockpost.layout.plan import Plan
+
+    Planning = Generator[str | None, None, Plan]
+
+APPLYING = "applying"
+_REWIRE_MS = const(100)  # every relay has dropped by then
+_TOO_LARGE = "the new layout does not fit in memory; the old one runs on"
+
+
+def read(console: "Console", source: "Iterable[str]", warn: bool = True) -> "Planning":
+    """Yields what is wrong with a layout, and returns its plan. The parser is gone afterwards."""
+    lines = []
+    for line in source:
+        lines.append(line)
+        yield None
+    builder = None
+    try:
+        yield from loading.fetch_parser("layout.build")
+        builder = load("layout.build").Builder(lines, console.controller.platform.emulated)
+        yield from builder.steps()
+        plan: Plan = builder.plan
+        problems, warnings = builder.problems(), builder.warnings
+    finally:
+        loading.scrap(builder)
+        loading.drop_parser()
+    for number, cause in problems:
+        yield f"line {number}: {cause} [{lines[number - 1] if number <= len(lines) else ''}]"
+    if problems:
+        more = f" (and {len(problems) - 1} more)" if problems[1:] else ""
+        raise Mistake(f"line {problems[0][0]}: {problems[0][1]}{more}")
+    for number, cause in warnings if warn else ():
+        yield f"line {number}: warning: {cause}"
+    lines.clear()
+    return plan
+
+
+class Rebuild:
+    """Making one takes the railroad down, with every output safe. End with `run` or `restore`."""
+
+    def __init__(self, console: "Console", afresh: bool = False) -> None:
+        """`afresh` carries over only what a power cut would."""
+        self._console, self._controller = console, console.controller
+        self._known = load("logic.handover").Handover(console.railroad)
+        self._afresh = afresh
+        self._controller.suspend()
+
+    def read(self, source: "Iterable[str]", warn: bool = True) -> "Planning":
+        yield None  # the scan in progress still holds the railroad
+        loading.drop_rules()
+        loading.pack(True)
+        return (yield from read(self._console, source, warn))
+
+    def run(self, plan: "Plan") -> "Reply":
+        """Make a plan live, or else the old layout."""
+        yield APPLYING
+        if not (yield from self._start(plan)):
+            yield from self.restore()
+            raise Refused(_TOO_LARGE)
+
+    def restore(self) -> "Reply":
+        """Build the live layout again from its text."""
+        try:
+            plan = yield from self.read(self._controller.layout_lines(), False)
+            if (yield from self._start(plan)):
+                return
+        except (Mistake, MemoryError):
+            pass
+        # The supervisor restarts the board, with the saved layout.
+        raise RuntimeError("the live layout could not be built again")
+
+    def _start(self, plan: "Plan") -> "Generator[int | None, None, bool]":
+        controller, known = self._controller, self._known
+        yield _REWIRE_MS
+        try:
+            loading.pack(True)
+            yield from loading.fetch_rules()
+            controller.start(plan, known.remembered)
+            controller.railroad.unsaved = known.unsaved
+            if not self._afresh:
+                known.give(controller.railroad)
+            self._console.attach(controller.railroad)
+        except MemoryError:
+            controller.suspend()
+            loading.scrap(plan)
+            return False
+        controller.suspended = False
+        loading.pack(False)
+        loading.load_if_room()
+        return True
