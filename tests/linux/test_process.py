@@ -11,6 +11,7 @@ import threading
 import time
 
 import pytest
+import serial
 import typer
 
 from blockpost_host.board.client import connect
@@ -151,6 +152,20 @@ def test_a_rescue_puts_at_rest_what_was_applied_and_never_saved(smini):
         kept._process.kill()
         assert kept.ended.wait(90)
     until(lambda: smini.outputs == {0: 0, 1: 0})
+
+
+def test_an_exit_in_the_middle_of_apply_is_a_clean_one(smini):
+    with keeper.Keeper(load_layout(smini.layout), keeper.state_folder(smini.layout)) as kept:
+        with connect(kept.console) as client:
+            until(lambda: client.show("block", "B")["occupied"] == "no")
+        assert smini.lit
+        with serial.Serial(kept.console, timeout=60) as console:
+            console.write(b"option slow=20\rapply\r")
+            assert console.read_until(b"applying").endswith(b"applying")
+        kept._process.terminate()
+        assert kept.ended.wait(90)
+    assert kept.doubts == []
+    until(lambda: not smini.lit)
 
 
 def test_a_missing_port_does_not_keep_other_nodes_from_being_put_at_rest(smini):

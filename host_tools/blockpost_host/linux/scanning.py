@@ -85,8 +85,10 @@ def _is_kept(lifeline: int) -> bool:
     return True
 
 
-def _scan(controller: Controller, folder: str, lifeline: int, signals: list[int]) -> None:
+def _scan(controller: Controller, lifeline: int, signals: list[int]) -> bool:
+    """True when `apply` has built a new railroad, and False when it is time to end."""
     io = controller.io
+    gc.unfreeze()
     gc.collect()
     gc.freeze()  # a collection that searched a large layout would take many scans
     beat_at = 0.0
@@ -95,17 +97,20 @@ def _scan(controller: Controller, folder: str, lifeline: int, signals: list[int]
         if started >= beat_at:
             beat_at = started + _BEAT_S
             if not _is_kept(lifeline):
-                return
+                break
         controller.scan()
-        if controller.io is not io:
-            io = controller.io
-            io.machine.require_ports()
-            try:
-                Storage(last_run(folder)).write("layout", controller.layout_lines())
-            except OSError as error:
-                raise Failure(f"{folder} cannot be written: {error.strerror}") from None
+        if not controller.suspended and controller.io is not io:
+            return True
         if controller.idle_ms():
             time.sleep(max(0, started + _SCAN_S - time.monotonic()))
+    return False
+
+
+def _note_live(controller: Controller, folder: str) -> None:
+    try:
+        Storage(last_run(folder)).write("layout", controller.layout_lines())
+    except OSError as error:
+        raise Failure(f"{folder} cannot be written: {error.strerror}") from None
 
 
 def main(folder: str, console: int = -1, lifeline: int = -1) -> int:
@@ -121,15 +126,19 @@ def main(folder: str, console: int = -1, lifeline: int = -1) -> int:
     try:
         controller = Controller(Platform(machine, Time(), Port(console), disk))
         try:
+            drivers = controller.io.drivers  # the end may come while `apply` has no railroad
             machine.require_ports()
-            _scan(controller, folder, lifeline, signals)
+            while _scan(controller, lifeline, signals):
+                drivers = controller.io.drivers
+                machine.require_ports()
+                _note_live(controller, folder)
         finally:
-            controller.io.stop()
+            controller.stop()
     except Failure as error:
         print(error, file=sys.stderr)
         return 1
     # A rescue polls no node, so it cannot tell which are there.
-    deaf = [d.chip.name for d in controller.io.drivers if d.failed and not (rescuing and d.remote)]
+    deaf = [d.chip.name for d in drivers if d.failed and not (rescuing and d.remote)]
     for name in deaf:
         print(f"chip {name} was not answering, so its outputs may still be on", file=sys.stderr)
     return int(rescuing and bool(deaf))
