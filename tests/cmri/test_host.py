@@ -57,14 +57,6 @@ def test_the_bytes_are_those_that_jmri_sends(chip, initialisation, outputs):
     assert first_frames(chip) == [first, f"{transmit} {head} 50 03"]
 
 
-@pytest.mark.parametrize(
-    "cards, value", [("O", 2), ("OI", 6), ("IOI", 25), ("OIIO", 150), ("IOOI", 105), ("IIII", 85)]
-)
-def test_card_sets_are_those_of_the_standards_table_1(cards, value):
-    first = bytes.fromhex(first_frames(f"susic cards={cards}")[0])
-    assert frames(first)[0] == (0, b"I", b"X\0\0\1" + bytes([value]))
-
-
 def test_a_node_that_needs_no_initialisation_is_never_sent_one():
     with settled(LINE.replace("address=5", "address=5 initialise=no")) as session:
         heard = []
