@@ -168,6 +168,19 @@ def test_an_exit_in_the_middle_of_apply_is_a_clean_one(smini):
     until(lambda: not smini.lit)
 
 
+def test_a_layout_for_a_pico_is_not_applied(smini):
+    with (
+        keeper.Keeper(load_layout(smini.layout), keeper.state_folder(smini.layout)) as kept,
+        connect(kept.console) as client,
+    ):
+        for line in ("board pico", "bus LINK uart tx=GP0 rx=GP1"):
+            client.order(line)
+        assert "is for a Pico" in client.command("apply").error
+        for line in ("discard", "BOARD  Pi", "apply"):
+            client.order(line)
+        until(lambda: client.show("block", "B")["occupied"] == "no")
+
+
 def test_a_missing_port_does_not_keep_other_nodes_from_being_put_at_rest(smini):
     first = "board pi\nbus GONE uart device=missing\nchip G smini bus=GONE"
     smini.layout.write_text(smini.layout.read_text().replace("board pi", first))
