@@ -65,6 +65,13 @@ def test_the_log_says_what_is_wrong_with_a_node(reply, words, echo):
         assert sum(f"chip N {words}" in line for line in about_chips(session)) == 1
 
 
+def test_noise_that_shortens_replies_is_not_blamed_on_the_nodes_size():
+    with settled(LAYOUT) as session:
+        spoil(session.board.uarts[1], to_host=lambda data: data[:5] + data[6:])
+        session.advance(300)
+        assert "chip N is garbled" in about_chips(session)[0]
+
+
 def test_a_slow_node_is_named_and_works_with_more_patience():
     for patience, occupied, told in ((0.05, "yes", True), (0.1, "no", False)):
         with powered_up(LAYOUT.replace("rx=GP5", f"rx=GP5 patience={patience}")) as session:

@@ -116,12 +116,12 @@ class CmriDriver(Driver):
             note(f"no cab has power until chip {name} works, as its relays may be closed")
 
     def _diagnosis(self) -> str:
-        if self.trouble >= 0:
+        if self.trouble >= 0 and self._new:  # if its size has once been right, it is noise
             found, wanted = 8 * self.trouble, 8 * self.input_bytes
             return f"answers with {found} inputs, not {wanted}; check its type and size"
         if self.trouble == LATE:
             return "answers too late; give its bus more patience="
-        if self.trouble == GARBLED:
+        if self.trouble != SILENT:
             return "is garbled; check the cable, and that no other node has its address"
         where = f"address={self.address} and baud={self._host.baud}"
         return f"does not answer; check its power, its cable, {where}"

@@ -39,16 +39,32 @@ class Faults:
         self._cabs: dict[int, int] = {}
         self._turnouts: dict[int, int] = {}
         self._losses: dict[Driver, _Loss] = {}
+        self._found = bytearray(len(io.inputs.raw))  # pins whose next change is nobody's doing
         self._queue = Queue(1, self._step)
         io.railroad.queues.insert(0, self._queue)
 
     def changed(self, driver: "Driver") -> None:
+        if not driver.failed:
+            self._note_found(driver)
         self._reviews.append(self._fail(driver) if driver.failed else self._restore(driver))
         if self._io.inputs.priming:  # its inputs must be stood in for before they are first told
             for _ in self._reviews.pop():
                 pass
         else:
             self._queue.put(0)
+
+    def _note_found(self, driver: "Driver") -> None:
+        """As at power-up, a chip's first values are positions found, and not buttons pressed."""
+        inputs, chip = self._io.inputs, driver.chip
+        end = min((chip.first + chip.count + 7) >> 3, len(self._found))
+        for place in range(chip.first >> 3, end):
+            self._found[place] = inputs.raw[place] ^ inputs.told[place]
+
+    def was_found(self, lead: int) -> bool:
+        """Ask once for each change."""
+        found = self._found[lead >> 4] & 1 << (lead >> 1 & 7)
+        self._found[lead >> 4] ^= found
+        return found != 0
 
     def _step(self, _: int) -> None:
         try:
@@ -81,6 +97,9 @@ class Faults:
                 _, code, block = load("layout.named").read_named(self._railroad.plan, name)
                 self._lose(loss, "block", block, "disconnect" if code == "dt" else "relays", False)
                 yield
+        if driver.remote and self._io.inputs.priming:
+            # It has just not answered yet. No throw was cut short, and their blocks have failed.
+            loss.turnouts.clear()
         if driver.holds_cabs:
             loss.cabs.update(range(len(self._railroad.plan.cabs)))
         yield from self._count(loss, 1)

@@ -60,7 +60,7 @@ class Inputs:
         self._last = bytearray(size)
         self._stable = bytearray(size)
         self._held = bytearray(size)
-        self._told = bytearray(size)
+        self.told = bytearray(size)
         self._warned = bytearray(size)
         self._warning = False
         self._early: dict[int, Callable[[int, int], None]] = {}  # by handler
@@ -95,7 +95,7 @@ class Inputs:
         for place in range(self._size):
             self._last[place] = self.raw[place]
             self._stable[place] = self._warned[place] = self.raw[place] & self._used[place]
-            self._told[place] = self._stable[place] ^ self._used[place]
+            self.told[place] = self._stable[place] ^ self._used[place]
         self.untold = True
         while self.step():
             pass
@@ -130,7 +130,7 @@ class Inputs:
                     early(bound >> 8, (change ^ bound) & 1)
                 return True
             self._warning = False
-        change = _take_change(self._stable, self._told, self._size)
+        change = _take_change(self._stable, self.told, self._size)
         if change < 0:
             self.untold = False
             return False

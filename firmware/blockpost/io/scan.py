@@ -86,9 +86,12 @@ class Io:
 
     def bind_control(self, kind: str, key: str, action: "Callable[[int, int], None]") -> None:
         """As `bind`, but only for a real change, and a refusal goes to the log."""
+        leads = self.wiring.get(kind, key) or ()
 
         def worked(place: int, on: int) -> None:
-            if not self.inputs.priming:
+            faults = self.devices.get("faults")
+            found = faults and faults.was_found(leads[place])
+            if not (found or self.inputs.priming):
                 try:
                     action(place, on)
                 except Refused as refusal:
