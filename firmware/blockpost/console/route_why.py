@@ -63,9 +63,13 @@ def at_stop(railroad: "Railroad", leaving: int, cab: int) -> str:
     if train and train.backing and leaving == railroad.track.exit[train.front]:
         signal = railroad.turning.unpassed_signal(train)
         if signal != NONE:
+            options = railroad.plan.options
+            advice = "wait for that to clear"
+            if options["keep"] or not options["bias"]:
+                advice = "waiting will not free that, so forestall, or draw further back"
             return (
                 f"{railroad.plan.signals.label(signal)} is at stop, and the cab still holds the "
-                "track beyond it; wait for that to clear, draw further back, or forestall"
+                f"track beyond it; {advice}"
             )
     signal = railroad.parts["signals"].signal_at[leaving]
     return f"{railroad.plan.signals.label(signal)} is at stop: {_state(railroad, signal)}"

@@ -13,6 +13,8 @@ UNPROVED = const(1)  # nothing seen since power-up or a fault, but not yet for l
 FADING = const(2)  # seen within the clear delay
 DETECTED = const(3)
 
+HIDDEN = const(2)  # in `blind`: a train was detected until the detector went blind
+
 LAMP = ("off", "on", "flashing")
 
 
@@ -82,8 +84,8 @@ class Occupancy:
 
     def set_blind(self, block: int, blind: bool) -> None:
         """The clear delay counts from when the detector can see again."""
-        if blind != self.blind[block]:
-            self.blind[block] = blind
+        if blind != bool(self.blind[block]):
+            self.blind[block] = HIDDEN if blind and self.state[block] == DETECTED else blind
             if not blind and self.state[block] != CLEAR and not self._track.failed[block]:
                 self._timers.start(self._delay + block, self._delay_ms)
 

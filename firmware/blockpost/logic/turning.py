@@ -2,7 +2,7 @@
 
 from blockpost.errors import Refused
 from blockpost.layout.table import NONE
-from blockpost.logic.occupancy import CLEAR, DETECTED
+from blockpost.logic.occupancy import CLEAR, DETECTED, HIDDEN
 from blockpost.logic.rulebook import CALL_ON, FAILED, SIGNAL
 
 TYPE_CHECKING = False
@@ -92,7 +92,7 @@ class Turning:
         signals, track = self._railroad.parts.get("signals"), self._track
         block, blind = cab.front, self._railroad.occupancy.blind
         while signals and block != cab.tail:
-            if self._state[block] == DETECTED or (blind[block] and self._state[block]):
+            if self._state[block] == DETECTED or blind[block] == HIDDEN:
                 break
             block = track.behind[block]
             signal: int = signals.signal_at.get(track.exit[block], NONE)
@@ -125,6 +125,8 @@ class Turning:
 
     def _is_ready(self, cab: "Cab") -> bool:
         if cab.alarm or cab.turning or cab.reason == FAILED or not self.inside(cab):
+            return False
+        if cab.backing and self.unpassed_signal(cab) != NONE:
             return False
         return self._railroad.lookout.look(self._track.exit[cab.front], cab.index) <= CALL_ON
 
