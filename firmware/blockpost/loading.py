@@ -72,11 +72,13 @@ def _fetch(names: "tuple[str, ...]") -> "Iterator[None]":
 def _drop(unwanted: "Callable[[str, str], bool]") -> None:
     if ON_CPYTHON:
         return  # memory is plentiful, and other boards in this process share the modules
-    for name in sorted(sys.modules, reverse=True):
+    # The heap may be too full for a list of them. MicroPython lets a dict shrink as it is read.
+    for name in sys.modules:
         package, _, module = name.rpartition(".")
         if package.startswith("blockpost.") and unwanted(package[len("blockpost.") :], module):
             del sys.modules[name]
-            delattr(sys.modules[package], module)
+            if hasattr(sys.modules.get(package), module):  # the package may have gone first
+                delattr(sys.modules[package], module)
 
 
 def _make_room(size: int) -> bool:

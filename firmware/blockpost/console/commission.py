@@ -34,8 +34,8 @@ class Session:
         self._knobs = [NONE] * len(io.railroad.plan.cabs)  # in percent
         self._knobs_at = 0
         io.railroad.orders.stop(False)  # so that the next `stop` shows
-        io.inputs.spy = self._input_changed
         self.run(None)
+        io.inputs.spy = self._input_changed  # last, when nothing more can fail
 
     def run(self, trial: "Iterator[int] | None") -> None:
         self._trial: Iterator[int] | None = self._from_rest(trial)
@@ -144,12 +144,12 @@ def _end(console: "Console", session: Session) -> "Reply":
     controller = console.controller
     while session.busy:
         yield _SETTLE_MS
+    plan = console.railroad.plan
+    console.railroad.orders.stop(session.stopped)
+    # First, as it may fail: the old railroad must never run again, for it is deaf to its inputs.
+    rebuild = Rebuild(console, afresh=True)
     controller.stand_in = None
-    try:
-        plan = console.railroad.plan
-        yield from Rebuild(console, afresh=True).run(plan)
-    finally:
-        console.railroad.orders.stop(session.stopped)
+    yield from rebuild.run(plan)
     yield "Commissioning is over. Blocks and turnouts are being proved, as at power-up."
 
 

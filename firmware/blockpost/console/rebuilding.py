@@ -7,12 +7,15 @@ railway rules as well, and so goes through the same steps as at power-up.
 from blockpost import loading
 from blockpost.compat import const, load
 from blockpost.errors import Mistake, Refused
+from blockpost.layout.plan import EAST, WEST
+from blockpost.layout.table import NONE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterable
 
     from blockpost.console.console import Console, Reply
+    from blockpost.io.scan import Io
     from blockpost.layout.plan import Plan
 
     Planning = Generator[str | None, None, Plan]
@@ -49,13 +52,23 @@ def read(console: "Console", source: "Iterable[str]", warn: bool = True) -> "Pla
     return plan
 
 
+def _direction_switches(io: "Io") -> "dict[str, int]":
+    """By cab, how each lies that can be read."""
+    sides = {}
+    for cab, lead in enumerate(io.wiring.get("cab", "direction") or ()):
+        if lead != NONE and not io.driver_of(lead)[0].failed:
+            sides[io.railroad.plan.cabs.names[cab]] = WEST if io.inputs.is_on(lead) else EAST
+    return sides
+
+
 class Rebuild:
     """Making one takes the railroad down, with every output safe. End with `run` or `restore`."""
 
     def __init__(self, console: "Console", afresh: bool = False) -> None:
-        """`afresh` carries over only what a power cut would."""
+        """`afresh` carries over only `stop`, and what a power cut would."""
         self._console, self._controller = console, console.controller
         self._known = load("logic.handover").Handover(console.railroad)
+        self._switches = _direction_switches(self._controller.io)
         self._afresh = afresh
         self._controller.suspend()
 
@@ -84,15 +97,13 @@ class Rebuild:
         raise RuntimeError("the live layout could not be built again")
 
     def _start(self, plan: "Plan") -> "Generator[int | None, None, bool]":
-        controller, known = self._controller, self._known
+        controller = self._controller
         yield _REWIRE_MS
         try:
             loading.pack(True)
             yield from loading.fetch_rules()
-            controller.start(plan, known.remembered)
-            controller.railroad.unsaved = known.unsaved
-            if not self._afresh:
-                known.give(controller.railroad)
+            controller.start(plan, self._known.remembered)
+            self._carry_over()
             self._console.attach(controller.railroad)
         except MemoryError:
             controller.suspend()
@@ -102,3 +113,16 @@ class Rebuild:
         loading.pack(False)
         loading.load_if_room()
         return True
+
+    def _carry_over(self) -> None:
+        """The new railroad has seen its inputs, and what was worked in the pause must stand."""
+        known, railroad = self._known, self._controller.railroad
+        railroad.unsaved = max(railroad.unsaved, known.unsaved)
+        if known.stopped:
+            railroad.orders.stop()
+        if self._afresh:
+            return
+        known.give(railroad)
+        for name, side in _direction_switches(self._controller.io).items():
+            if side != self._switches.get(name, side):
+                railroad.orders.direct(railroad.cabs.all[railroad.plan.cabs.find(name)], side)

@@ -10,6 +10,8 @@ from blockpost.logic.events import OFF_ON
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from blockpost.console.console import Console
     from blockpost.console.show import Pairs
     from blockpost.logic.railroad import Railroad
@@ -28,12 +30,12 @@ _TRAIN = "train CAB [number=TEXT] [class=freight|passenger]"
 class Remote:
     def __init__(self, console: "Console") -> None:
         self._console = console
+        self._was: Any = None  # what outlasts a railroad, until another has all of it
         self._begin(console.railroad)
 
     def _begin(self, railroad: "Railroad") -> None:
         count, events = len(railroad.plan.cabs), railroad.events
         self._railroad = railroad
-        self._names = railroad.plan.cabs.names, railroad.plan.blocks.names
         self.trains = [_NAMELESS] * count  # number and class
         self._parked: dict[int, tuple[str, str]] = {}  # of released trains, by front block
         self._front = ints(count)
@@ -51,12 +53,14 @@ class Remote:
         self._console.describers["cab"].append(self._describe)
 
     def detach(self) -> None:
+        if not self._was:
+            names = self._railroad.plan.cabs.names, self._railroad.plan.blocks.names
+            self._was = names, self.trains, self._parked, self._state, self._knob
         scrap(self, "_railroad")
 
     def attach(self, railroad: "Railroad") -> None:
         """A new layout ends every lease, and an open knob must still be closed first."""
-        (cabs, blocks), trains, parked = self._names, self.trains, self._parked
-        state, knob = self._state, self._knob
+        (cabs, blocks), trains, parked, state, knob = self._was
         self._begin(railroad)
         for was, name in enumerate(cabs):
             index = railroad.plan.cabs.find(name)
@@ -69,6 +73,7 @@ class Remote:
             block = railroad.plan.blocks.find(blocks[was])
             if block != NONE:
                 self._parked[block] = parked[was]
+        self._was = None
 
     def _describe(self, _: "Railroad", index: int) -> "Pairs":
         number, kind = self.trains[index]

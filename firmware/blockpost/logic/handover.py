@@ -16,7 +16,7 @@ class Handover:
     def __init__(self, old: "Railroad") -> None:
         plan = old.plan
         self.remembered, self.unsaved = old.remembered, old.unsaved
-        self._stopped = old.cabs.stopped
+        self.stopped = old.cabs.stopped
         self._cabs, self._blocks = plan.cabs.names, plan.blocks.names
         self._turnouts, self._position = plan.turnouts.names, old.turnouts.position
         self._occupancy, self._exit, self._run = old.occupancy.state, old.track.exit, old.drive.run
@@ -24,7 +24,6 @@ class Handover:
 
     def give(self, new: "Railroad") -> None:
         """`new` has had its first look at the inputs."""
-        new.orders.stop(self._stopped)
         for was, name in enumerate(self._turnouts):
             turnout = new.plan.turnouts.find(name)
             if turnout != NONE and self._position[was] <= REVERSE:

@@ -1,0 +1,110 @@
+"""What is worked while `apply` or `commission off` has no railroad, and what fails meanwhile."""
+
+import subprocess
+
+import pytest
+
+from blockpost.logic.handover import Handover
+from blockpost.logic.timers import Timers
+from blockpost_host.emulator.runtimes.micropython import find_interpreter, interpreter_environment
+from helpers import SCENARIOS, play, settled
+
+LINE = "cab 1\nblock B start\ntrack A B C D"
+STANDING = "occupy B\nstart 1 B east\noption slow=14"
+
+
+def in_the_pause(session, command, lines):
+    session.send(command.encode() + b"\n")
+    session.advance(50)
+    play(session, lines + "\nwait 1")
+
+
+def test_a_stop_button_that_goes_down_in_apply_stops_the_new_railroad(railroad):
+    s = railroad(LINE)
+    play(s, STANDING)
+    in_the_pause(s, "apply", "input system stop=on\ninput cab 1 throttle=30")
+    play(s, "expect system stopped=yes\nexpect cab 1 front=B limit=0 speed=0")
+
+
+def test_a_stop_button_that_is_down_when_commissioning_ends_stops_the_railroad():
+    with settled(LINE) as s:
+        play(s, "commission\ninput system stop=on\ncommission off\nexpect system stopped=yes")
+
+
+def test_a_direction_switch_that_is_moved_in_apply_is_obeyed(railroad):
+    s = railroad(LINE)
+    play(s, STANDING)
+    in_the_pause(s, "apply", "input cab 1 direction=west")
+    play(s, "expect cab 1 direction=west blocks=B,A")
+    # One that has not moved does not overrule the console.
+    play(s, "direction 1 east\nwait 1\noption slow=13\napply\nwait 1")
+    play(s, "expect cab 1 direction=east blocks=B,C")
+
+
+def test_a_seal_that_is_broken_in_apply_reaches_flash():
+    with settled((SCENARIOS / "switches" / "lock.layout").read_text()) as s:
+        play(s, "option slow=14")
+        in_the_pause(s, "apply", "input lock L1 emergency=on")
+        play(s, "input lock L1 emergency=off\nreboot\nexpect lock L1 state=emergency")
+
+
+def test_commissioning_goes_on_if_there_is_no_memory_to_end_it(monkeypatch):
+    def no_memory(*_):
+        raise MemoryError
+
+    with settled(LINE) as s:
+        play(s, "commission")
+        with monkeypatch.context() as patch:
+            patch.setattr(Handover, "__init__", no_memory)
+            assert "not enough memory" in s.command("commission off").error
+        assert "being commissioned" in s.command("show block B").error
+        play(s, "commission off\nwait 6\noccupy B\nexpect block B occupied=yes")
+
+
+def test_an_open_knob_stays_withheld_if_memory_ends_at_the_last_step(monkeypatch):
+    add = Timers.add
+
+    def add_or_fail(timers, name, *arguments):
+        if name == "throttle_lease":
+            monkeypatch.undo()
+            raise MemoryError
+        return add(timers, name, *arguments)
+
+    with settled(LINE) as s:
+        play(s, STANDING + "\ntrain 1 number=42\nthrottle 1 0\ninput cab 1 throttle=30\nwait 2")
+        monkeypatch.setattr(Timers, "add", add_or_fail)
+        assert "does not fit in memory" in s.command("apply").error
+        play(s, "wait 1\nexpect cab 1 number=42 remote=lapsed speed=0")
+
+
+UNLOAD = """
+import gc, sys
+from blockpost import loading
+from blockpost.compat import load
+
+def main():
+    loading.read_plan(["cab 1", "track A B"], True)
+    load("io.chips.gpio")
+    ballast, count = [None] * 20000, 0
+    try:
+        while True:
+            ballast[count] = bytearray(64)
+            count += 1
+    except MemoryError:
+        pass
+    for place in range(0, 40, 2):
+        ballast[place] = None
+    loading.drop_spare()
+    loading.drop_rules()
+    ballast.clear()
+    print(*[name for name in sys.modules if name.count(".") > 2 or name.endswith("build")])
+
+main()
+"""
+
+
+@pytest.mark.parametrize("runtime", ["micropython"], indirect=True)
+def test_modules_are_unloaded_though_only_scraps_of_memory_are_free(runtime):
+    command = [find_interpreter(), "-X", "heapsize=1M", "-c", UNLOAD]
+    done = subprocess.run(command, capture_output=True, text=True, env=interpreter_environment())
+    assert (done.returncode, done.stdout + done.stderr) == (0, "\n")
