@@ -86,11 +86,14 @@ class UsbPort:
 class Platform:
     """`machine` and `time` are MicroPython's modules of those names, or their likenesses."""
 
-    def __init__(self, machine: "Any", time: "Any", port: "Port", files: Files) -> None:
+    def __init__(
+        self, machine: "Any", time: "Any", port: "Port", files: Files, linux: bool = False
+    ) -> None:
         self.machine = machine
         self.time = time
         self.port = port
         self.files = files
+        self.linux = linux
         # Only the emulator leaves this mark. A real board never runs on made-up wiring.
         self.emulated = files.exists(EMULATED)
 

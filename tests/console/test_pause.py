@@ -4,6 +4,7 @@ import subprocess
 
 import pytest
 
+from blockpost.controller import Controller
 from blockpost.logic.handover import Handover
 from blockpost.logic.timers import Timers
 from blockpost_host.emulator.runtimes.micropython import find_interpreter, interpreter_environment
@@ -39,6 +40,50 @@ def test_a_direction_switch_that_is_moved_in_apply_is_obeyed(railroad):
     # One that has not moved does not overrule the console.
     play(s, "direction 1 east\nwait 1\noption slow=13\napply\nwait 1")
     play(s, "expect cab 1 direction=east blocks=B,C")
+
+
+ON_A_NODE = """cab 1
+block B start
+track A B C
+bus LINK uart tx=GP16 rx=GP17
+chip N smini bus=LINK
+wire cab 1 pwm=GP0 polarity=GP1 throttle=GP26 direction=N.0
+wire block A detector=GP2 relays=GP3
+wire block B detector=GP4 relays=GP5
+wire block C detector=GP6 relays=GP7"""
+
+
+@pytest.mark.parametrize("before", ["east", "west"])
+@pytest.mark.parametrize("after", ["east", "west"])
+def test_so_is_one_on_a_node_which_answers_late(before, after):
+    with settled(ON_A_NODE) as s:
+        play(s, f"{STANDING}\ninput cab 1 direction={before}\nwait 2")
+        in_the_pause(s, "apply", f"input cab 1 direction={after}")
+        play(s, f"expect cab 1 direction={after}")
+
+
+def test_the_emulated_railroad_goes_back_with_a_layout_that_does_not_fit(monkeypatch):
+    def no_memory(*_):
+        monkeypatch.undo()
+        raise MemoryError
+
+    with settled(LINE) as s:
+        play(s, "occupy B\nstart 1 B east\nremove block A")
+        monkeypatch.setattr(Controller, "start", no_memory)
+        assert "does not fit in memory" in s.command("apply").error
+        play(s, "wait 2\nexpect cab 1 blocks=B,C alarm=off\noccupy A\nexpect block A occupied=yes")
+
+
+def test_a_real_pico_refuses_the_layout_of_a_pi(monkeypatch):
+    with settled(ON_A_NODE) as s:
+        monkeypatch.setattr(s.runtime.controller.platform, "emulated", False)
+        play(s, "board pi\nbus LINK uart device=/dev/ttyUSB0")
+        play(s, "chip P pca9685 bus=I\nbus I i2c sda=GP2 scl=GP3\nchip K ads7830 bus=I")
+        play(s, "wire cab 1 pwm=P.0 polarity=GP8 throttle=K.0")
+        play(s, "wire block A detector=GP9 relays=GP10")
+        for command in ("check", "apply"):
+            assert "is for a Raspberry Pi; type board pico" in s.command(command).error
+        play(s, "occupy B\nexpect block B occupied=yes")
 
 
 def test_a_seal_that_is_broken_in_apply_reaches_flash():

@@ -21,20 +21,21 @@ if TYPE_CHECKING:
     Planning = Generator[str | None, None, Plan]
 
 APPLYING = "applying"
+GOING_BACK = "going back to the old layout"
 _REWIRE_MS = const(100)  # every relay has dropped by then
 _TOO_LARGE = "the new layout does not fit in memory; the old one runs on"
 
 
-def read(console: "Console", source: "Iterable[str]", warn: bool = True) -> "Planning":
+def read(console: "Console", source: "Iterable[str]", is_draft: bool = True) -> "Planning":
     """Yields what is wrong with a layout, and returns its plan. The parser is gone afterwards."""
     lines = []
     for line in source:
         lines.append(line)
         yield None
-    builder = None
+    builder, platform = None, console.controller.platform
     try:
         yield from loading.fetch_parser("layout.build")
-        builder = load("layout.build").Builder(lines, console.controller.platform.emulated)
+        builder = load("layout.build").Builder(lines, platform.emulated)
         yield from builder.steps()
         plan: Plan = builder.plan
         problems, warnings = builder.problems(), builder.warnings
@@ -46,19 +47,20 @@ def read(console: "Console", source: "Iterable[str]", warn: bool = True) -> "Pla
     if problems:
         more = f" (and {len(problems) - 1} more)" if problems[1:] else ""
         raise Mistake(f"line {problems[0][0]}: {problems[0][1]}{more}")
-    for number, cause in warnings if warn else ():
+    if is_draft and not platform.emulated and (plan.wiring.board == "pi") != platform.linux:
+        # Its pins would be other pins here, or none.
+        meant, board = ("a Pico", "pi") if platform.linux else ("a Raspberry Pi", "pico")
+        raise Mistake(f"the draft is for {meant}; type board {board}, or discard")
+    for number, cause in warnings if is_draft else ():
         yield f"line {number}: warning: {cause}"
     lines.clear()
     return plan
 
 
 def _direction_switches(io: "Io") -> "dict[str, int]":
-    """By cab, how each lies that can be read."""
-    sides = {}
-    for cab, lead in enumerate(io.wiring.get("cab", "direction") or ()):
-        if lead != NONE and not io.driver_of(lead)[0].failed:
-            sides[io.railroad.plan.cabs.names[cab]] = WEST if io.inputs.is_on(lead) else EAST
-    return sides
+    """By cab, whether each was last seen on."""
+    leads, names = io.wiring.get("cab", "direction") or (), io.railroad.plan.cabs.names
+    return {name: io.inputs.is_on(lead) for name, lead in zip(names, leads) if lead != NONE}
 
 
 class Rebuild:
@@ -72,16 +74,17 @@ class Rebuild:
         self._afresh = afresh
         self._controller.suspend()
 
-    def read(self, source: "Iterable[str]", warn: bool = True) -> "Planning":
+    def read(self, source: "Iterable[str]", is_draft: bool = True) -> "Planning":
         yield None  # the scan in progress still holds the railroad
         loading.drop_rules()
         loading.pack(True)
-        return (yield from read(self._console, source, warn))
+        return (yield from read(self._console, source, is_draft))
 
     def run(self, plan: "Plan") -> "Reply":
         """Make a plan live, or else the old layout."""
         yield APPLYING
         if not (yield from self._start(plan)):
+            yield GOING_BACK
             yield from self.restore()
             raise Refused(_TOO_LARGE)
 
@@ -123,6 +126,11 @@ class Rebuild:
         if self._afresh:
             return
         known.give(railroad)
-        for name, side in _direction_switches(self._controller.io).items():
-            if side != self._switches.get(name, side):
-                railroad.orders.direct(railroad.cabs.all[railroad.plan.cabs.find(name)], side)
+        io = self._controller.io
+        for name, on in _direction_switches(io).items():
+            cab, was = railroad.plan.cabs.find(name), self._switches.get(name, on)
+            lead = io.wiring.leads["cab", "direction"][cab]
+            if io.driver_of(lead)[0].failed:
+                io.inputs.force(lead, was)  # so that its chip's first answer shows any change
+            elif on != was:
+                railroad.orders.direct(railroad.cabs.all[cab], WEST if on else EAST)

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable
 from types import TracebackType
 
-from blockpost.console.rebuilding import APPLYING
+from blockpost.console.rebuilding import APPLYING, GOING_BACK
 from blockpost.errors import Mistake
 from blockpost.layout.text import split_line
 from blockpost_host.emulator.board import Board
@@ -109,8 +109,10 @@ class Session(Speaker):
                 self.notices.append(line[len(NOTICE) :])
                 for listener in self.on_notice:
                     listener(self.notices[-1])
-            elif line == APPLYING and self._draft is not None:
+            elif line in (APPLYING, GOING_BACK) and self._draft is not None:
+                old = self.layout.lines
                 self._rewire(self._draft)
+                self._draft = old  # in case the firmware goes back to it
             elif not self._reply.complete:
                 self._reply.add(line)
 

@@ -8,7 +8,6 @@ a folder, it puts every output of the layout that last ran at rest, and ends.
 
 import gc
 import os
-import re
 import signal
 import sys
 import time
@@ -23,7 +22,6 @@ from blockpost_host.linux.machine import Machine
 _TICKS_MASK = (1 << 30) - 1
 _SCAN_S = 0.001
 _BEAT_S = 0.02
-_BOARD_PI = re.compile(r"""\s*board\s+["']?pi\b""", re.IGNORECASE)
 # All that would end a process, but for those that a handler cannot return from.
 _ENDINGS = "HUP INT QUIT TERM USR1 USR2 ALRM VTALRM PROF XCPU IO PWR STKFLT TSTP TTIN TTOU"
 
@@ -87,17 +85,9 @@ def _is_kept(lifeline: int) -> bool:
     return True
 
 
-def _wrong_board(controller: Controller) -> str:
-    """A Pico's pins would be other pins here, or none."""
-    if any(map(_BOARD_PI.match, controller.console.draft_lines())):
-        return ""
-    return "the draft is for a Pico; type board pi, or discard"
-
-
 def _scan(controller: Controller, lifeline: int, signals: list[int]) -> bool:
     """True when `apply` has built a new railroad, and False when it is time to end."""
     io = controller.io
-    controller.railroad.objections.append(lambda: _wrong_board(controller))
     gc.unfreeze()
     gc.collect()
     gc.freeze()  # a collection that searched a large layout would take many scans
@@ -134,7 +124,7 @@ def main(folder: str, console: int = -1, lifeline: int = -1) -> int:
             Storage(last_run(folder)).write("memory", Storage(disk).read("memory"))
         disk = last_run(folder)
     try:
-        controller = Controller(Platform(machine, Time(), Port(console), disk))
+        controller = Controller(Platform(machine, Time(), Port(console), disk, linux=True))
         try:
             drivers = controller.io.drivers  # the end may come while `apply` has no railroad
             machine.require_ports()
