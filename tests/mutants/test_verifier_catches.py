@@ -4,8 +4,19 @@ from functools import cache
 
 import pytest
 
+from blockpost.layout.table import NONE
 from blockpost.logic.route_blocks import DROPPED
-from blockpost.logic.rulebook import FLASHING_RED, FREE, HELD, MAX, RED, SLOW, YELLOW
+from blockpost.logic.rulebook import (
+    CALL_ON,
+    FLASHING_RED,
+    FREE,
+    HELD,
+    MAX,
+    OCCUPIED,
+    RED,
+    SLOW,
+    YELLOW,
+)
 from blockpost_host.scenario.runner import ScenarioFailed, run_lines
 from blockpost_host.verify.proof import prove
 from blockpost_host.verify.replay import scenario
@@ -44,6 +55,7 @@ LAYOUTS = {
         ONE + "track A B C; signal E at=A.east controlled; signal W at=C.west controlled;"
         "exit XE at=B.east; exit XW at=B.west",
     ),
+    "call-on": (2, ONE + "track A B; signal S at=A.east controlled; exit E at=B.east"),
 }
 
 
@@ -59,6 +71,12 @@ def _steal(real, lookout, leaving, cab):
     """Only one cab does, or the two would snatch the block from each other for ever."""
     reason = real(lookout, leaving, cab)
     return FREE if (reason, cab) == (HELD, 0) else reason
+
+
+def _forget_call_on(real, cabs, cab):
+    """A train that was called on is taken for one that creeps, and so can stop at once."""
+    cab.reason = OCCUPIED if cab.reason == CALL_ON else cab.reason
+    return real(cabs, cab)
 
 
 def _allow_conflicts(monkeypatch):
@@ -99,6 +117,10 @@ MUTANTS = {
     "a padlock stops nothing": ("lock", "false_proceed", no_guard("BY_HAND")),
     "a signal at stop holds no cab": ("route", "false_proceed", no_guard("SIGNAL")),
     "a braking train loses the block ahead": ("route", "overrun", as_if_standing(turning=False)),
+    "a reversed train slips past a signal":
+        ("platform", "false_proceed", answers("turning.Turning.unpassed_signal", NONE)),
+    "a called-on train loses the block ahead":
+        ("call-on", "overrun", around("cabs.Cabs._reach", _forget_call_on)),
     "no route locking": ("route", "route_not_held", answers("turnouts.Turnouts.lock_on", "")),
     "no approach locking": ("route", "route_not_held", no_wait("route_release")),
     "a route unlocks ahead of its train": ("route", "route_not_held", around(

@@ -139,8 +139,8 @@ def test_the_reduced_search_meets_all_that_the_thorough_one_does(text, trains):
 LINE = "cab 1; block C start; track A B C D; signal S at=B.east controlled; exit E at=D.east"
 
 
-def replayed(text, steps):
-    model = Model(scope(text, 1))
+def replayed(text, steps, trains=1):
+    model = Model(scope(text, trains))
     by_text = {step.text.removeprefix("train 1 "): step for step in model.all}
     for step in steps.split("; "):
         model.take(by_text[step])
@@ -164,6 +164,22 @@ def test_a_shunt_into_a_block_that_has_yet_to_clear_ends_the_run():
     steps += "; stands; is reversed; goes; leaves D; stands; is released"
     with pytest.raises(OutOfScope):
         replayed(LINE, steps + "; starts east from C on cab 1; goes; enters D")
+
+
+def test_a_shunt_route_may_call_a_train_back_into_the_block_that_it_has_just_left():
+    steps = "is put in C; starts west from C on cab 1; goes; enters B; leaves C; stands"
+    layout = LINE.replace("at=D.east", "at=C.east")
+    field = replayed(layout, steps + "; is reversed; route S E shunt").field
+    assert field.proceeds(field.cabs[0].aspect) and not field.proceeds(field.aspects[0])
+
+
+def test_a_train_that_loses_its_call_on_as_it_starts_may_feed_the_stock_until_it_stands():
+    layout = "option keep=1; cab 1; block A start; track A B C D; signal S at=A.east controlled"
+    steps = "is put in A; train 2 is put in D; starts east from A on cab 1; route S E shunt; goes"
+    steps += "; enters B; leaves A; enters C; stands; is reversed; forestalls; goes"
+    steps += "; stops forestalling; leaves C; stands; is reversed; timer clear_delay C expires"
+    field = replayed(layout + "; exit E at=D.east", steps + "; goes", 2).field
+    assert field.cabs[0].limit == 0 and field.fed[field.plan.blocks.need("D")] == 0
 
 
 def test_a_signal_that_is_its_own_exit_may_clear_for_the_train_behind_it():

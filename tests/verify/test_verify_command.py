@@ -35,6 +35,15 @@ def test_a_proof_warns_of_a_deadlock_and_names_its_trains(blockpost):
     assert "deadlock: train 1 (eastbound in block A) and train 2" in blockpost("verify LAYOUT")[1]
 
 
+def test_a_deadlock_names_a_tail_that_lies_in_another_block(blockpost):
+    loop = "cab 1\ncab 2\nblock W start\nblock E start\nblock M\nblock S\n"
+    loop += "turnout 1 at=W.east normal=M reverse=S\nturnout 2 at=E.west normal=M reverse=S\n"
+    texts = [d["text"] for d in blockpost("verify LAYOUT --json", loop)[1]["deadlocks"]]
+    assert any(
+        "block M, its tail in block W) and train 2 (westbound in block E)" in t for t in texts
+    )
+
+
 def test_what_is_supplied_is_said(blockpost):
     status, text = blockpost("verify LAYOUT", "track A B\n")
     assert status == 0

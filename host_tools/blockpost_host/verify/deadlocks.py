@@ -50,6 +50,12 @@ def _ring(field: Field, stuck: list[int]) -> list[int]:
     return sorted(ring)
 
 
+def _place(field: Field, path: tuple[int, ...]) -> str:
+    """Its tail may be what stands in the other's way."""
+    tail = f", its tail in {field.name(path[0])}" if len(path) > 1 else ""
+    return f"{SIDES[path[-1] & 1]}bound in {field.name(path[-1])}{tail}"
+
+
 def find_deadlocks(search: Search) -> list[Deadlock]:
     """One for each set of places, nearest the start first."""
     field = search.model.field
@@ -64,10 +70,7 @@ def find_deadlocks(search: Search) -> list[Deadlock]:
         field.restore(state)
         noses = {number + 1: field.trains[number].path[-1] for number in _ring(field, stuck)}
         if noses and frozenset(noses.values()) not in found:
-            places = [
-                f"train {number} ({SIDES[nose & 1]}bound in {field.name(nose)})"
-                for number, nose in noses.items()
-            ]
+            places = [f"train {n} ({_place(field, field.trains[n - 1].path)})" for n in noses]
             found[frozenset(noses.values())] = Deadlock(
                 [str(number) for number in noses],
                 [names[nose >> 1] for nose in noses.values()],

@@ -33,6 +33,7 @@ class Train(NamedTuple):
     cab: int = NONE
     motion: int = STANDING
     way: tuple[int, ...] = ()  # the rest of the route that a controlled signal has promised it
+    called_on: bool = False  # toward stock, by a shunt aspect, and it has not stood since
 
     def turned(self) -> "Train":
         return Train(tuple(end ^ 1 for end in reversed(self.path)), self.cab)
@@ -237,7 +238,7 @@ class Field:
     def _heed(self) -> None:
         """Each train faces the way that its rails drive it, and takes what leave it is given."""
         for number, train in enumerate(self.trains):
-            path, index, motion, way = train
+            path, index, motion, way, called_on = train
             if index == NONE:
                 continue
             nose = path[-1]
@@ -254,5 +255,6 @@ class Field:
                     if signal is not None and self.proceeds(self.aspects[signal]):
                         way = self.geometry.way(nose, self.rails)
                     motion = ON_SIGHT if cab.aspect == SHUNT else COMMITTED
-                    if motion != train.motion or way != train.way:
-                        self.trains[number] = Train(path, index, motion, way)
+                called_on = cab.blind and (called_on or cab.aspect == SHUNT)
+                if (motion, way, called_on) != train[2:]:
+                    self.trains[number] = Train(path, index, motion, way, called_on)

@@ -4,8 +4,8 @@ What a moving train runs into is judged as it moves, in `trains.py`; relay timin
 """
 
 from blockpost.layout.table import NONE
-from blockpost.logic.rulebook import SHUNT
-from blockpost_host.verify.field import ON_SIGHT, Field, Unsafe
+from blockpost.logic.rulebook import FREE, SHUNT
+from blockpost_host.verify.field import Field, Unsafe
 from blockpost_host.verify.geometry import BUFFERS, OPEN
 
 
@@ -78,7 +78,7 @@ class Properties:
 
     def _on_sight(self, cab: int) -> bool:
         field = self._field
-        shunting = any(train.cab == cab and train.motion == ON_SIGHT for train in field.trains)
+        shunting = any(train.cab == cab and train.called_on for train in field.trains)
         return (
             shunting or field.cabs[cab].aspect == SHUNT or ("cab", cab, "forestall") in field.worked
         )
@@ -107,7 +107,7 @@ class Properties:
                     raise Unsafe("two_cabs_on_train", text)
                 coupling = cab
 
-    def _hazard(self, end: int, shunting: bool, next_block: bool) -> str:
+    def _hazard(self, end: int, shunting: bool, next_block: bool, padlocks: bool = True) -> str:
         """What is wrong with a block, given by either end, for a train that is waved into it."""
         field, block = self._field, end >> 1
         if end < 0:
@@ -116,7 +116,7 @@ class Properties:
         for turnout in self._geometry.turnouts_in[block] if next_block else ():
             if field.blades[turnout] == OPEN:
                 return f"{field.name(end)}, where {self._plan.turnouts.label(turnout)} is open"
-        if block in self._unlocked:
+        if padlocks and block in self._unlocked:
             return f"{field.name(end)}, where a padlock is off"
         if block in self._occupant and not shunting:
             return f"{field.name(end)}, where train {self._occupant[block]} is"
@@ -144,13 +144,15 @@ class Properties:
         field, label = self._field, self._plan.cabs.label(index)
         cab, entry = field.cabs[index], field.rails[nose]
         # After a reversal a cab still has the block that its tail had just left, as its own.
+        # That holds the switches in it, so a padlock does not count, as it would not under a train.
         retracing = cab.front != nose >> 1 and entry >= 0 and field.fed[entry >> 1] == index
-        if not retracing or entry >> 1 in self._occupant:
-            self._check_way(label, (entry,), cab.aspect)
-        elif field.vacated & {entry, entry ^ 1}:
-            return  # until that block clears, the train may still be across the signal
+        if hazard := self._hazard(entry, cab.aspect == SHUNT, True, padlocks=not retracing):
+            raise Unsafe("false_proceed", f"{label} shows proceed toward {hazard}")
         signal = self._geometry.entrances.get(nose)
         if signal is not None and not field.proceeds(field.aspects[signal]):
+            fading = retracing and field.vacated & {entry, entry ^ 1}
+            if fading and field.logic.parts["signals"].gate[signal] == FREE:
+                return  # its shunt route is set, but the lamp takes the train to be across it
             text = f"{label} shows proceed past {self._plan.signals.label(signal)}, at stop"
             raise Unsafe("false_proceed", text)
 

@@ -5,7 +5,7 @@ from functools import partial
 
 from blockpost.layout.plan import EAST, SIDES
 from blockpost.layout.table import NONE
-from blockpost.logic.rulebook import CREEP, RED
+from blockpost.logic.rulebook import CREEP, RED, SHUNT
 from blockpost_host.emulator.train import FEET_PER_SECOND
 from blockpost_host.verify.field import (
     COMMITTED,
@@ -212,23 +212,23 @@ class Crew:
         self._orders.end_drawing(self._field.cabs[self._train.cab])
 
     def _go(self) -> None:
-        path, cab, _, way = self._train
-        self._become(Train(path, cab, MOVING, way))
+        path, cab, _, way, _ = self._train
+        self._become(Train(path, cab, MOVING, way, self._field.cabs[cab].aspect == SHUNT))
         self._orders.set_moving(self._field.cabs[cab], True)
 
     def _stand(self) -> None:
-        path, cab, _, way = self._train
+        path, cab, _, way, _ = self._train
         short_of_signal = path[-1] in self._field.geometry.entrances
         self._become(Train(path, cab, STANDING, () if short_of_signal else way))
         self._orders.set_moving(self._field.cabs[cab], False)
 
     def _leave(self) -> None:
-        path, cab, motion, way = self._train
-        self._become(Train(path[1:], cab, motion, way))
+        path, cab, motion, way, called_on = self._train
+        self._become(Train(path[1:], cab, motion, way, called_on))
         self._field.detect(path[0], False)
 
     def _enter(self) -> None:
-        field, (path, cab, motion, way) = self._field, self._train
+        field, (path, cab, motion, way, called_on) = self._field, self._train
         entry = field.rails[path[-1]]
         name = f"train {self._number + 1}"
         if entry == BUFFERS:
@@ -250,10 +250,10 @@ class Crew:
             text = f"{name} runs into {field.name(entry)}, which {field.plan.cabs.label(feeding)}"
             raise Unsafe("two_cabs_on_train", text + " feeds")
         field.check_gaps(self._number, (*path, entry ^ 1))
+        if feeding == NONE:
+            raise Unsafe("overrun", f"{name} runs into {field.name(entry)}, which it was not given")
         unseen = motion == MOVING or (motion == ON_SIGHT and field.cabs[cab].blind)
         if met or (unseen and field.vacated & {entry, entry ^ 1}):
             raise OutOfScope
-        if feeding == NONE:
-            raise Unsafe("overrun", f"{name} runs into {field.name(entry)}, which it was not given")
-        self._become(Train((*path, entry ^ 1), cab, MOVING, way[1:]))
+        self._become(Train((*path, entry ^ 1), cab, MOVING, way[1:], called_on))
         field.detect(entry, True)
