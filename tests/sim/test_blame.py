@@ -2,9 +2,11 @@
 
 import pytest
 
+from blockpost.layout.table import NONE
 from blockpost_host.scenario.runner import perform
 from blockpost_host.sim.record import Record
 from helpers import settled
+from mutants.breakages import answers
 
 LINE = """
 option clear_delay=1
@@ -88,6 +90,16 @@ def test_a_signal_passed_at_stop_is_seen():
         session.world.locate(session.world.trains[0])
 
     assert judged("place X A east", SIGNALLED, overdrive) == (["passed_at_stop"], set())
+
+
+def test_a_signal_passed_just_after_reversing_is_seen(monkeypatch):
+    layout = "option keep=1\ncab 1\nblock A stop=clear\nblock B start\ntrack A B C\n"
+    layout += "signal G at=A.east controlled\nexit E at=C.east"
+    lines = "place X B west; start 1 B west; input cab 1 throttle=15; until train X blocks=A;"
+    lines += "input cab 1 throttle=0; wait 15; direction 1 east; input cab 1 throttle=15"
+    assert judged(lines, layout) == ([], set())
+    answers("turning.Turning.unpassed_signal", NONE)(monkeypatch)
+    assert judged(lines, layout) == (["passed_at_stop"], set())
 
 
 def test_a_proceed_aspect_toward_a_train_is_seen():

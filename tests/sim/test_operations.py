@@ -243,6 +243,22 @@ def test_kept_blocks_leave_room_for_fewer_trains():
     assert [most_trains(settled(oval + keep).world.plan) for keep in "019"] == [2, 1, 1]
 
 
+def test_a_train_leaves_a_terminus_though_it_keeps_the_block_beyond_the_signal():
+    session = settled("""
+        option keep=1
+        cab 1
+        block A start
+        track A B C D
+        signal OUT at=D.west controlled
+        exit X at=A.west
+    """)
+    operations = Operations(session, 1, seed=1)
+    operations.advance(20 * MINUTE)
+    report = operations.record.summary()
+    assert report["violations"] == report["unvisited"] == []
+    assert report["longest_wait_seconds"][0] < 200
+
+
 def test_a_lock_that_a_person_opens_is_left_open():
     session = Session(load_layout(HERE / "locked.layout"))
     session.settle()

@@ -175,7 +175,9 @@ class Engineer:
         to_go += sum(lengths[end >> 1] for end in exits[exits.index(sighting.exit) + 1 :])
         draw_ft = 0.0 if self._settled else to_go - self._spare_ft(self.place)
         onward = [move for move in list(self.orders)[: self.lined] if not move.reverses]
-        by_hand = bool(onward) and self._lineside.unlocked(onward[0].place[-1].block)
+        by_hand = bool(onward) and (
+            self._lineside.unlocked(onward[0].place[-1].block) or self._short_of_signal(sighting)
+        )
         inching = draw_ft <= 0 and to_go > _CLEAR_FT and self._holds_trail()
         self._mind_signal(sighting, draw_ft > 0 or by_hand or inching)
         if not self.place:
@@ -197,6 +199,13 @@ class Engineer:
             self._check_cab()
         elif not sighting.mph:
             self._reverse()
+
+    def _short_of_signal(self, sighting: Sighting) -> bool:
+        """Has it reversed, with a kept block beyond a controlled signal? That cannot be cleared."""
+        if not self._lineside.plan.options["keep"]:
+            return False
+        exits = [passage.exit for passage in self.place]
+        return any(end in self._moves.entrances for end in exits[exits.index(sighting.exit) : -1])
 
     def _holds_trail(self) -> bool:
         """Without bias, a block behind the train clears only while the cab has power on."""
@@ -244,7 +253,7 @@ class Engineer:
         )
 
     def _mind_signal(self, sighting: Sighting, fouling: bool) -> None:
-        """Held at red, it forestalls to get its tail clear, or to pass an unlocked switch."""
+        """At red it forestalls: to clear its tail, pass an unlocked switch or regain a block."""
         lineside = self._lineside
         if self._creeping and not fouling:
             self._creeping = False

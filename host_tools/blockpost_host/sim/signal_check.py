@@ -21,6 +21,7 @@ class SignalCheck:
             if signals["controlled"][signal]
             and (lamps := session.harness.leads("signal", signal, "lamps"))
         }
+        self._red_since: dict[int, int] = {}  # by end, whichever way the trains were heading
         # By train: the end that it faces, what is amiss there or "red", and since when.
         self._facing: dict[Train, tuple[int, str, int]] = {}
 
@@ -30,6 +31,12 @@ class SignalCheck:
             return
         was_facing, self._facing = self._facing, {}
         trusted = not any(model.dead for model in harness.chips.values())  # else lamps freeze
+        now, was_red = world.clock.now, self._red_since
+        self._red_since = {
+            end: was_red.get(end, now)
+            for end, (_, (red, yellow, _)) in self._signals.items()
+            if trusted and harness.on(red) and not harness.on(yellow)
+        }
         for train in world.trains if trusted else ():
             if not train.speed or not train.wheels_on:
                 if train in was_facing and was_facing[train][1] == "red":
@@ -38,12 +45,19 @@ class SignalCheck:
             end = train.wheels_on[-1] if train.speed > 0 else train.wheels_on[0] ^ 1
             was = was_facing.get(train, (end, "", 0))
             passed = was[1] == "red" and was[0] not in (end, end ^ 1)
-            in_time = world.clock.now - was[2] > _TOO_LATE_MS
-            if passed and in_time and end ^ 1 in world.plan.entries(was[0]):
+            passed = passed and end ^ 1 in world.plan.entries(was[0])
+            if passed and now - was_red[was[0]] > _TOO_LATE_MS and not self._creeps_back(end >> 1):
                 text = f"train {train.name} passes {self._label(was[0])} at stop"
                 world.checkers.report("passed_at_stop", text, [train], [end >> 1])
             if end in self._signals:
                 self._look(train, end, was)
+
+    def _creeps_back(self, block: int) -> bool:
+        """With `keep=`, a reversed train may forestall into a block that its cab has kept."""
+        world, harness = self._world, self._session.harness
+        return bool(world.plan.options["keep"]) and any(
+            harness.control("cab", cab, "forestall") for cab in world.feeds[block].cabs
+        )
 
     def _label(self, end: int) -> str:
         return self._world.plan.signals.label(self._signals[end][0])
