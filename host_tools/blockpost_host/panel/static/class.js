@@ -22,7 +22,7 @@ function line(railroad, name) {
     }
     number.disabled = kind.disabled = !railroad.commanding;
     set(row, "data-class", cab.class);
-    say(where, cab.state === "running" ? `${cab.front}\u2003${bound(railroad.heading(cab))}` : "idle");
+    say(where, cab.state === "running" ? `${cab.front} · ${bound(railroad.heading(cab))}` : "idle");
   }
 
   async function send(pairs) {
