@@ -6,7 +6,7 @@ from blockpost.layout.table import NONE
 from blockpost_host.scenario.runner import perform
 from blockpost_host.sim.record import Record
 from helpers import settled
-from mutants.breakages import answers
+from mutants.breakages import answers, overlooks
 
 LINE = """
 option clear_delay=1
@@ -78,6 +78,15 @@ def test_a_dead_detector_in_mid_train_excuses_nothing():
         ["turnout_moved_under_train"],
         set(),
     )
+
+
+def test_a_tail_that_was_let_go_while_hidden_excuses_only_a_cab_that_forestalls(monkeypatch):
+    row = "option clear_delay=1\ncab 1\ncab 2\nblock A start\nblock C start\ntrack A B C"
+    lines = "place X C east at=100 length=300; start 1 C east; fault dead B; wait 2; mend all;"
+    lines += "place Y A east at=300; start 2 A east"
+    assert judged(lines + "; input cab 2 forestall=on", row) == ([], {"dead_detector"})
+    overlooks("OCCUPIED")(monkeypatch)
+    assert judged(lines, row) == (["two_cabs_on_train"], set())
 
 
 SIGNALLED = "cab 1\nblock A start\nblock B length=3000\ntrack A B C\n"

@@ -45,6 +45,8 @@ class Blame:
         self._false_entries: set[int] = set()  # connected blocks that read occupied while empty
         # Blocks that went to another cab while a train was hidden in them, until it has left.
         self._given_away: dict[tuple[Train, int], str] = {}
+        # Blocks that a train's cab let go while it was hidden in them, and has not had since.
+        self._disowned: dict[tuple[Train, int], str] = {}
         self._custody = Custody(session)
         self._going_forward: set[Train] = set()  # and so away from any cars that they have lost
         for model in session.harness.chips.values():
@@ -120,6 +122,8 @@ class Blame:
             self._false_entries = {b for b in self._false_entries | empty if world.feeds[b].cabs}
         if world.faults or self._given_away:
             self._note_given_away()
+        if world.faults or self._disowned:
+            self._note_disowned()
         for train in world.trains:
             if cause := self._runs_blind(train):
                 self._misled[train] = cause, train.entries + _MISJUDGED_BLOCKS
@@ -140,6 +144,21 @@ class Blame:
                     cause = self._hidden(train, block)
                 if cause:
                     self._given_away[train, block] = cause
+
+    def _note_disowned(self) -> None:
+        """When that end of the train shows again, it looks just like parked stock."""
+        world, before = self._session.world, self._disowned
+        self._disowned = {}
+        for train in world.trains:
+            blocks = {end >> 1 for end in train.wheels_on}
+            unfed = {block for block in blocks if not world.feeds[block].cabs}
+            for block in unfed if unfed != blocks else ():
+                if cause := before.get((train, block)) or self._hidden(train, block):
+                    self._disowned[train, block] = cause
+
+    def _coupling_in(self, block: int) -> bool:
+        cabs = self._session.world.feeds[block].cabs
+        return any(self._session.harness.control("cab", cab, "forestall") for cab in cabs)
 
     def _note_obstructions(self) -> None:
         world = self._session.world
@@ -172,6 +191,8 @@ class Blame:
         kind, trains, blocks = violation.kind, scene.trains, scene.blocks
         causes = [self._hidden(train, block) for train in trains for block in blocks]
         causes += [self._given_away.get((t, block), "") for t in trains for block in blocks]
+        for block in filter(self._coupling_in, blocks) if kind == "two_cabs_on_train" else ():
+            causes += [self._disowned.get((train, block), "") for train in trains]
         if kind in _ABOUT_TURNOUTS:
             causes += [self._turnout_cause(block) for block in blocks]
         elif any(self._power_frozen(block) for block in blocks):
