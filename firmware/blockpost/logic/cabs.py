@@ -253,6 +253,7 @@ class Cabs:
             if at_speed:
                 # It may be too near to stop short, so no one else may have the block yet.
                 cab.barred = True
+                cab.blind = cab.blind and self._state[cab.ahead] != CLEAR
                 return UNPROVEN if allowed else reason
             self.drop_ahead(cab)
         if cab.ahead == NONE:

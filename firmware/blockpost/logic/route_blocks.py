@@ -178,7 +178,9 @@ class RouteBlocks:
         rear = self._rear(block)
         if rear != NONE:
             return self.mark[rear] != 0
-        return self.fate[block] != 0 or self._routes.admits(self.owner[block])
+        if self.fate[block]:
+            return self.fate[block] != DROPPED  # else a train has released the block before
+        return self._routes.admits(self.owner[block])
 
     def _reach(self, block: int) -> None:
         while self._expects(block):
