@@ -16,6 +16,16 @@ def vet_output(path: Path, suffix: str) -> None:
         raise BadUsage(f"{path} is an option; the one before it needs a file, such as my{suffix}")
     if path.suffix.lower() != suffix and holds_our_text(path) and os.path.isfile(path):
         raise BadUsage(f"{path}: this would replace it; name a file that ends in {suffix}")
+    if not os.path.isdir(path.parent):
+        raise BadUsage(f"{path}: cannot be written: there is no folder {path.parent}")
+
+
+def path_from(scenario_file: Path | None, layout: Path) -> str:
+    """A scenario finds its layout from its own folder."""
+    path = layout.resolve()
+    if scenario_file and scenario_file.resolve().drive == path.drive:
+        path = Path(os.path.relpath(path, scenario_file.resolve().parent))
+    return path.as_posix()
 
 
 def write_whole(path: Path, data: bytes) -> None:

@@ -14,7 +14,7 @@ from blockpost.layout.text import quote
 from blockpost_host.emulator.checkers import Violation
 from blockpost_host.errors import BadUsage
 from blockpost_host.files import load_railroad
-from blockpost_host.saving import vet_output, write_whole
+from blockpost_host.saving import path_from, vet_output, write_whole
 from blockpost_host.sim.operations import check_room, most_trains
 from blockpost_host.sim.outing import run_session
 from blockpost_host.sim.record import STARVED_MS
@@ -48,16 +48,10 @@ def _check_new(path: Path) -> None:
     if os.path.exists(path):
         raise BadUsage(f"{path} exists already; name a new file")
     vet_output(path, ".scenario")
-    if not os.path.isdir(path.parent):
-        raise BadUsage(f"{path}: cannot be written: there is no folder {path.parent}")
 
 
 def _keep(story: list[str], layout: Path, path: Path) -> None:
-    try:
-        used = os.path.relpath(layout, path.parent)
-    except ValueError:  # it is on another drive
-        used = str(layout.resolve())
-    write_whole(path, "\n".join(["use " + quote(Path(used).as_posix()), *story, ""]).encode())
+    write_whole(path, "\n".join(["use " + quote(path_from(path, layout)), *story, ""]).encode())
 
 
 def _print_report(report: dict[str, Any]) -> None:

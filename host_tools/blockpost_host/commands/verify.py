@@ -1,7 +1,6 @@
 """`blockpost verify`."""
 
 import json
-import os
 import sys
 import time
 from dataclasses import asdict
@@ -12,7 +11,7 @@ import typer
 
 from blockpost_host.errors import BadUsage
 from blockpost_host.files import load_railroad
-from blockpost_host.saving import write_whole
+from blockpost_host.saving import path_from, vet_output, write_whole
 from blockpost_host.verify.proof import Verdict, prove
 from blockpost_host.verify.replay import scenario
 from blockpost_host.verify.scope import Scope, scope_of
@@ -42,14 +41,6 @@ class _Progress:
             print(" " * 60, end="\r", file=sys.stderr)
 
 
-def _path_from(scenario_file: Path | None, layout: Path) -> str:
-    """A scenario finds its layout from its own folder."""
-    path = layout.resolve()
-    if scenario_file and scenario_file.resolve().drive == path.drive:
-        path = Path(os.path.relpath(path, scenario_file.resolve().parent))
-    return path.as_posix()
-
-
 def _check_writable(path: Path) -> None:
     """Before the search, which may be long. Only an earlier violation is written over."""
     if path.suffix != ".scenario":
@@ -59,8 +50,7 @@ def _check_writable(path: Path) -> None:
             raise BadUsage(f"{path} exists already, and verify did not write it; name a new file")
     except OSError as error:
         raise BadUsage(f"{path}: cannot be written: {error.strerror}") from None
-    if not path.parent.is_dir():
-        raise BadUsage(f"{path}: cannot be written: there is no folder {path.parent}")
+    vet_output(path, ".scenario")
 
 
 def _report(layout: Path, scope: Scope, verdict: Verdict, text: str | None) -> dict[str, Any]:
@@ -141,7 +131,7 @@ def verify(
     progress.clear()
     text = None
     if verdict.violation:
-        text = scenario(scope, _path_from(scenario_file, layout), verdict.trace, verdict.violation)
+        text = scenario(scope, path_from(scenario_file, layout), verdict.trace, verdict.violation)
     if as_json:
         print(json.dumps(_report(layout, scope, verdict, text)))
     else:

@@ -263,6 +263,6 @@ class Pool:
         role = shape(slot.kind, slot.key)[0]
         if role == ADC:
             return self.analogue(knobs_waiting)
-        if slot[::2] == ("system", "stop") and self._spares_a_chain():
+        if (slot.kind, slot.key) == ("system", "stop") and self._spares_a_chain():
             return self._gpio("the stop button")
         return self.pwm(slot.key) if role == PWM else self.plain(role)
