@@ -148,8 +148,45 @@ main()
 """
 
 
+SCATTERED = """
+from blockpost.console import editing
+
+class Console:
+    draft = ["track A B"]
+
+    def draft_lines(self):
+        return self.draft
+
+def main():
+    console = Console()
+    list(editing.enter(console, "track B C"))
+    ballast, count = [None] * 1000, 0
+    try:
+        while True:
+            ballast[count] = bytearray(3000)
+            count += 1
+    except MemoryError:
+        pass
+    for place in range(0, count, 4):
+        ballast[place] = None
+    list(editing.enter(console, "track C D"))
+    print(console.draft[-1])
+
+main()
+"""
+
+
+def on_a_small_heap(script):
+    command = [find_interpreter(), "-X", "heapsize=1M", "-c", script]
+    done = subprocess.run(command, capture_output=True, text=True, env=interpreter_environment())
+    return done.returncode, done.stdout + done.stderr
+
+
 @pytest.mark.parametrize("runtime", ["micropython"], indirect=True)
 def test_modules_are_unloaded_though_only_scraps_of_memory_are_free(runtime):
-    command = [find_interpreter(), "-X", "heapsize=1M", "-c", UNLOAD]
-    done = subprocess.run(command, capture_output=True, text=True, env=interpreter_environment())
-    assert (done.returncode, done.stdout + done.stderr) == (0, "\n")
+    assert on_a_small_heap(UNLOAD) == (0, "\n")
+
+
+@pytest.mark.parametrize("runtime", ["micropython"], indirect=True)
+def test_an_edit_needs_no_long_run_of_free_memory(runtime):
+    assert on_a_small_heap(SCATTERED) == (0, "track C D\n")

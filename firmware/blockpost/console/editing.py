@@ -12,7 +12,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from blockpost.console.console import Console, Reply
 
-_SLACK_BYTES = 8192
+_SLACK_PIECES = 4
+_PIECE_BYTES = 2048  # a heap that is a third empty may still have no long run free
 
 
 def _gather(console: "Console", draft: Draft) -> "Reply":
@@ -23,7 +24,8 @@ def _gather(console: "Console", draft: Draft) -> "Reply":
 
 
 def _keep(console: "Console", draft: Draft) -> None:
-    bytearray(_SLACK_BYTES)  # raises MemoryError, rather than leave no room to apply or discard
+    """Raises MemoryError, rather than leave no room to apply or discard."""
+    [bytearray(_PIECE_BYTES) for _ in range(_SLACK_PIECES)].clear()
     console.draft = draft.lines
 
 
