@@ -10,3 +10,7 @@ def test_a_train_whose_locomotive_stands_on_dead_rails_is_lifted_and_runs_again(
 def test_cars_that_show_again_in_a_block_given_away_are_blamed_on_having_been_unseen():
     outcome = run_trial(215)
     assert (outcome.findings, set(outcome.unpreventable)) == ([], {"unseen_cars"})
+
+
+def test_a_signal_that_clears_only_between_two_looks_is_not_passed_at_stop():
+    assert run_trial(365).findings == []

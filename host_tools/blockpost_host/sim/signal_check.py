@@ -1,5 +1,7 @@
 """Checks the lamps of each controlled signal against the train that faces it."""
 
+from functools import partial
+
 from blockpost_host.emulator.session import Session
 from blockpost_host.emulator.train import Train
 from blockpost_host.emulator.world import Blocked
@@ -24,6 +26,14 @@ class SignalCheck:
         self._red_since: dict[int, int] = {}  # by end, whichever way the trains were heading
         # By train: the end that it faces, what is amiss there or "red", and since when.
         self._facing: dict[Train, tuple[int, str, int]] = {}
+        for end, (_, lamps) in self._signals.items():
+            for lamp in lamps[1:]:
+                session.harness.load(lamp, partial(self._proceed_lamp, end))
+
+    def _proceed_lamp(self, end: int, on: float) -> None:
+        """A signal may clear and be put back between two samples."""
+        if on and end in self._red_since:
+            self._red_since[end] = self._world.clock.now
 
     def sample(self) -> None:
         world, harness = self._world, self._session.harness
