@@ -6,6 +6,7 @@ from typer.testing import CliRunner
 from blockpost.layout.complete import WIRED_KINDS
 from blockpost.layout.generate import wanted
 from blockpost.layout.kinds.board import TYPES
+from blockpost_host.bench.railroad import layout_lines
 from blockpost_host.cli import app
 from blockpost_host.files import build_layout, read_lines
 from blockpost_host.wiring import memory
@@ -82,6 +83,13 @@ def test_check_says_whether_it_fits_and_passes_anyway(tmp_path, blocks, board, w
     result = CliRunner().invoke(app, ["check", str(path)])
     assert result.exit_code == 0
     assert words in result.stdout
+
+
+@pytest.mark.parametrize("blocks, warned", [(64, False), (80, True)])
+def test_check_warns_from_the_size_at_which_the_emulated_chip_refuses_edits(blocks, warned):
+    layout = build_layout(layout_lines(blocks))
+    verdict = memory.verdict(memory.estimate(layout.plan), "pico", layout.lines)
+    assert verdict.startswith("fits") and ("would lack room" in verdict) == warned
 
 
 def test_the_estimate_allows_for_wiring_to_come():

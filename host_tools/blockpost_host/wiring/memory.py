@@ -33,7 +33,7 @@ CMRI_CODE = 14_000  # with the buffers of its serial port
 PER_CONTROLLED_SIGNAL = 80
 PER_ROUTE_BLOCK = 35
 # Editing at the console needs the editor's code, room to work, and the layout's text.
-EDITOR = 24_000
+EDITOR = 36_000
 PER_LINE = 32
 
 
