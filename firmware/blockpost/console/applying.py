@@ -31,16 +31,13 @@ def _in_use(console: "Console") -> bool:
     return bool(console.railroad.cabs.waiting or _entrances_in_use(console))
 
 
-def _read_beside(console: "Console", to_keep: bool) -> "Generator[str | None, None, Plan | None]":
+def _read_beside(console: "Console") -> "Generator[str | None, None, Plan | None]":
     """While the railroad runs on. None if there is no room for that."""
     try:
         if loading.room_to_read(console.draft_lines()):
-            loading.pack(to_keep)
             return (yield from read(console, console.draft_lines()))
     except MemoryError:
         pass
-    finally:
-        loading.pack(False)
     return None
 
 
@@ -59,7 +56,7 @@ def _read_alone(console: "Console", rebuild: Rebuild) -> "Generator[str | int | 
 
 def check(console: "Console", words: "list[str]") -> "Reply":
     arguments(words, 0, 0, "check")
-    if (yield from _read_beside(console, False)):
+    if (yield from _read_beside(console)):
         return
     if _in_use(console):
         raise Refused(
@@ -77,7 +74,11 @@ def apply(console: "Console", words: "list[str]") -> "Reply":
     _need_calm(console)
     if console.draft is None:
         return
-    plan = yield from _read_beside(console, True)
+    loading.pack(True)  # this plan is kept, unlike that of `check`, and no train is moving
+    try:
+        plan = yield from _read_beside(console)
+    finally:
+        loading.pack(False)
     _need_calm(console)  # a train may have started meanwhile
     dropped = ", ".join(_entrances_in_use(console))
     rebuild, failure = Rebuild(console), None
