@@ -137,6 +137,10 @@ class Harness:
         values = self.hands.controls.get(self._control_key(kind, index, key))
         return values[place] if values else float((kind, key) in _NORMALLY_ON)
 
+    def forestalling_in(self, block: int) -> bool:
+        """Is the button held on a cab that feeds the block?"""
+        return any(self.control("cab", cab, "forestall") for cab in self.world.feeds[block].cabs)
+
     def _input(self, kind: str, index: int, key: str, place: int) -> float:
         world = self.world
         if (kind, key) == ("block", "detector"):

@@ -156,10 +156,6 @@ class Blame:
                 if cause := before.get((train, block)) or self._hidden(train, block):
                     self._disowned[train, block] = cause
 
-    def _coupling_in(self, block: int) -> bool:
-        cabs = self._session.world.feeds[block].cabs
-        return any(self._session.harness.control("cab", cab, "forestall") for cab in cabs)
-
     def _note_obstructions(self) -> None:
         world = self._session.world
         turnouts = world.plan.turnouts
@@ -191,8 +187,9 @@ class Blame:
         kind, trains, blocks = violation.kind, scene.trains, scene.blocks
         causes = [self._hidden(train, block) for train in trains for block in blocks]
         causes += [self._given_away.get((t, block), "") for t in trains for block in blocks]
-        for block in filter(self._coupling_in, blocks) if kind == "two_cabs_on_train" else ():
-            causes += [self._disowned.get((train, block), "") for train in trains]
+        if kind == "two_cabs_on_train":
+            for block in filter(self._session.harness.forestalling_in, blocks):
+                causes += [self._disowned.get((train, block), "") for train in trains]
         if kind in _ABOUT_TURNOUTS:
             causes += [self._turnout_cause(block) for block in blocks]
         elif any(self._power_frozen(block) for block in blocks):

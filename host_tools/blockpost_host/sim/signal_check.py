@@ -64,10 +64,8 @@ class SignalCheck:
 
     def _creeps_back(self, block: int) -> bool:
         """With `keep=`, a reversed train may forestall into a block that its cab has kept."""
-        world, harness = self._world, self._session.harness
-        return bool(world.plan.options["keep"]) and any(
-            harness.control("cab", cab, "forestall") for cab in world.feeds[block].cabs
-        )
+        keeps = bool(self._world.plan.options["keep"])
+        return keeps and self._session.harness.forestalling_in(block)
 
     def _label(self, end: int) -> str:
         return self._world.plan.signals.label(self._signals[end][0])
