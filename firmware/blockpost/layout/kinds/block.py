@@ -2,7 +2,7 @@
 
 from blockpost.errors import Mistake
 from blockpost.layout.joints import add_ports
-from blockpost.layout.plan import STOP_CLEAR, STOP_ENTRY, STOP_SENSOR, braking_ft
+from blockpost.layout.plan import STOP_CLEAR, STOP_SENSOR, braking_ft
 from blockpost.layout.table import NONE
 from blockpost.layout.values import CHOICE, NUMBER
 from blockpost.layout.wiring import CAB_ADDRESS, IN, OUT, PER_CAB
@@ -76,7 +76,7 @@ def finish(builder: "Builder") -> "Iterator[None]":
                 cause = "keep= holds the turnout behind, so no train can leave this reversing block"
                 builder.warnings.append((line, cause))
         if blocks["stop"][block] is None:
-            blocks["stop"][block] = STOP_CLEAR if reversing else STOP_ENTRY
+            blocks["stop"][block] = STOP_CLEAR if reversing else plan.options["stop"]
         length = blocks["length"][block] = blocks["length"][block] or DEFAULT_LENGTH_FT
         if length < longest:
             cause = f"{blocks.label(block)} is {length} ft long, but a cab needs {longest} to stop"

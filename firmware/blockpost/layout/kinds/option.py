@@ -21,6 +21,8 @@ KEYS = (
     ("pulse", SECONDS, 50, (5, 500)),
     ("coast", SECONDS, 500, (0, 10_000)),
     ("bias", CHOICE, 1, ("no", "yes")),
+    ("longest", NUMBER, 1000, (20, 50_000)),
+    ("stop", CHOICE, 0, ("entry", "clear")),
 )
 
 
