@@ -1,5 +1,9 @@
 """`expect`, of what the controller shows or of the physical world; and `until`, which waits."""
 
+import math
+import operator
+import re
+
 from blockpost.errors import Mistake, Refused
 from blockpost.layout.names import fold, unknown
 from blockpost.layout.statement import kind_module
@@ -11,6 +15,9 @@ from blockpost_host.emulator.train import FEET_PER_SECOND
 from blockpost_host.scenario.arguments import need, train_named, wired_object
 
 _POLL_MS = 100
+_USAGE = "expect KIND NAME key=value..., or key>=N or key<=N with no space before the sign"
+# A line is split at `=`, which leaves the first half of the sign on the key.
+_BOUNDS = {">": operator.ge, "<": operator.le}
 
 
 def _train(session: Session, name: str) -> dict[str, str]:
@@ -40,7 +47,7 @@ def _state(session: Session, words: list[str]) -> dict[str, str]:
     kind = fold(words[0])
     if kind == "pins":
         return _pins(session, words[1:])
-    need(len(words) == (1 if kind == "system" else 2), "expect KIND NAME key=value...")
+    need(len(words) == (1 if kind == "system" else 2), _USAGE)
     if kind == "train":
         return _train(session, words[1])
     try:
@@ -49,16 +56,39 @@ def _state(session: Session, words: list[str]) -> dict[str, str]:
         raise Mistake(str(refusal)) from None
 
 
+def _number(text: str) -> float | None:
+    if fold(text) == "max":  # a cab's limit when nothing holds it back
+        return math.inf
+    return float(text) if re.fullmatch(r"-?([0-9]+\.?[0-9]*|\.[0-9]+)", text) else None
+
+
+def _key(written: str) -> str:
+    return written[:-1] if written[-1:] in _BOUNDS else written
+
+
+def _holds(written: str, wanted: str, found: str) -> bool:
+    key = _key(written)
+    if key == written:
+        return fold(wanted) == fold(found)
+    bound, value = _number(wanted), _number(found)
+    if bound is None:
+        raise Mistake(f"{written}= needs a number, not {quote(wanted)}")
+    if value is None:
+        raise Mistake(f"{written}= compares numbers, but found {key}={found}; use {key}=")
+    return bool(_BOUNDS[written[-1]](value, bound))
+
+
 def _difference(session: Session, words: list[str], pairs: dict[str, str]) -> str:
-    need(words and pairs, "expect KIND NAME key=value...")
+    need(words and pairs and all(map(_key, pairs)), _USAGE)
     state = {fold(key): value for key, value in _state(session, words).items()}
-    for key in pairs:
+    for key in map(_key, pairs):
         if key not in state:
             raise Mistake(unknown(words[0] + " key", key, state))
-    wrong = [key for key in pairs if fold(pairs[key]) != fold(state[key])]
+    wrong = [key for key in pairs if not _holds(key, pairs[key], state[_key(key)])]
     if not wrong:
         return ""
-    wanted, found = (" ".join(f"{key}={side[key]}" for key in wrong) for side in (pairs, state))
+    wanted = " ".join(f"{key}={pairs[key]}" for key in wrong)
+    found = " ".join(f"{key}={state[key]}" for key in dict.fromkeys(map(_key, wrong)))
     return f"expected {' '.join(words)} {wanted}, but found {found}"
 
 
