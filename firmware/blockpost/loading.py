@@ -22,8 +22,8 @@ _PARSER_BYTES = 60_000
 _RULES = ("console.running", "console.show", "logic.railroad", "io.scan")
 # Commands that nothing else holds on to.
 _SPARE = (
-    "why", "route_why", "manual", "keeping", "commission", "trials", "maintenance", "applying",
-    "rebuilding",
+    "why", "cab_why", "route_why", "manual", "keeping", "commission", "trials", "maintenance",
+    "applying", "rebuilding",
 )  # fmt: skip
 # What is in use, or has state, while there is no railroad.
 _CORE = ("timers", "console", "editor", "output", "remote", "watch", "applying", "rebuilding")

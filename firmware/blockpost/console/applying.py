@@ -22,7 +22,7 @@ def _need_calm(console: "Console") -> None:
 
 
 def _entrances_in_use(console: "Console") -> "list[str]":
-    routes, names = console.railroad.parts.get("routes"), console.railroad.plan.signals.names
+    routes, names = console.railroad.routes, console.railroad.plan.signals.names
     owners = set(routes.blocks.owner) if routes else ()
     return [name for signal, name in enumerate(names) if signal in owners]
 

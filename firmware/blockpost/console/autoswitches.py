@@ -10,7 +10,8 @@ if TYPE_CHECKING:
 
 
 def _describe(railroad: "Railroad", index: int) -> "list[tuple[str, str]]":
-    switches = railroad.parts["autoswitches"]
+    switches = railroad.autoswitches
+    assert switches
     bits = switches.bits[index]
     pairs = [(name, "up" if bits >> place & 1 else "down") for place, name in enumerate(RELAYS)]
     pairs.append(("indicator", INDICATIONS[switches.indicator(index)]))
@@ -19,7 +20,8 @@ def _describe(railroad: "Railroad", index: int) -> "list[tuple[str, str]]":
 
 def _why(console: "Console", index: int) -> "Reply":
     railroad = console.railroad
-    plan, bits = railroad.plan, railroad.parts["autoswitches"].bits[index]
+    assert railroad.autoswitches
+    plan, bits = railroad.plan, railroad.autoswitches.bits[index]
     table = plan.table("autoswitch")
     if bits & RESTORE:
         text = "restores the switch as soon as that is clear and free"

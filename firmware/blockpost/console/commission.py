@@ -33,7 +33,7 @@ class Session:
         self._failed = [False] * len(io.drivers)
         self._knobs = [NONE] * len(io.railroad.plan.cabs)  # in percent
         self._knobs_at = 0
-        io.railroad.orders.stop(False)  # so that the next `stop` shows
+        io.railroad.cabs.set_stopped(False)  # so that the next `stop` shows
         self.run(None)
         io.inputs.spy = self._input_changed  # last, when nothing more can fail
 
@@ -67,7 +67,7 @@ class Session:
             self._knobs_at = now
             self._read_knobs()
         if io.railroad.cabs.stopped:
-            io.railroad.orders.stop(False)
+            io.railroad.cabs.set_stopped(False)
             self.run(None)
         if self._trial and not self._left_ms():
             try:
@@ -145,7 +145,7 @@ def _end(console: "Console", session: Session) -> "Reply":
     while session.busy:
         yield _SETTLE_MS
     plan = console.railroad.plan
-    console.railroad.orders.stop(session.stopped)
+    console.railroad.cabs.set_stopped(session.stopped)
     # First, as it may fail: the old railroad must never run again, for it is deaf to its inputs.
     rebuild = Rebuild(console, afresh=True)
     controller.stand_in = None

@@ -31,7 +31,8 @@ _CR = const(13)
 
 # Each command is the function of its name in this module of `blockpost.console`.
 COMMANDS = (
-    ("running", ("start", "release", "direction", "stop", "resume", "reset", "throw", "echo")),
+    ("running", ("start", "take", "release", "park", "direction", "stop", "resume", "reset")),
+    ("running", ("advance", "uncouple", "whole", "switching", "throw", "echo")),
     ("show", ("show",)),
     ("why", ("why",)),
     ("watch", ("watch", "log")),
@@ -74,7 +75,7 @@ class Console:
         self.attach(controller.railroad)
 
     def attach(self, railroad: "Railroad") -> None:
-        """A part of the logic may list, in CONSOLE, modules whose `install` adds to these."""
+        """The `install` of each of its extensions adds to these."""
         self.railroad = railroad
         if self._ahead == _CTRL_C:  # typed while there was no railroad to stop
             railroad.orders.stop()
@@ -83,10 +84,7 @@ class Console:
             kind: _why(kind) for kind in ("cab", "signal", "turnout")
         }
         self.reasons: dict[int, Callable[[Railroad, int, int], str]] = {}
-        modules = ["show"]
-        for name in sorted(railroad.parts):
-            modules += getattr(railroad.parts[name], "CONSOLE", ())
-        for name in modules:
+        for name in ["show"] + railroad.extensions():
             load("console." + name).install(self)
         if self.watcher:
             self.watcher.attach(railroad)

@@ -17,7 +17,7 @@ def discard(console: "Console", words: "list[str]") -> None:
 def save(console: "Console", words: "list[str]") -> "Reply":
     arguments(words, 0, 0, "save")
     controller = console.controller
-    moving = console.railroad.moving_cab()
+    moving = console.railroad.cabs.moving_name()
     if moving or console.railroad.turnouts.running:
         what = f"cab {moving}" if moving else "a turnout"
         raise Refused(what + " is moving, and writing flash would halt the controller for a moment")

@@ -9,11 +9,17 @@ from blockpost.logic.rulebook import BY_HAND
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from blockpost.console.console import Console, Reply
+    from blockpost.logic.locks import Locks
     from blockpost.logic.railroad import Railroad
 
 
+def _locks(railroad: "Railroad") -> "Locks":
+    assert railroad.locks
+    return railroad.locks
+
+
 def _describe(railroad: "Railroad", lock: int) -> "list[tuple[str, str]]":
-    locks = railroad.parts["locks"]
+    locks = _locks(railroad)
     pairs = [("state", STATES[locks.state[lock]])]
     for keys, bits in ((LIGHTS, locks.lights[lock]), (CONTROLS, locks.controls[lock])):
         pairs += [(key, OFF_ON[bits >> place & 1]) for place, key in enumerate(keys)]
@@ -21,7 +27,7 @@ def _describe(railroad: "Railroad", lock: int) -> "list[tuple[str, str]]":
 
 
 def _why(console: "Console", lock: int) -> "Reply":
-    locks, table = console.railroad.parts["locks"], console.railroad.plan.table("lock")
+    locks, table = _locks(console.railroad), console.railroad.plan.table("lock")
     state, cause = locks.state[lock], locks.unrestored(lock)
     if state == SECURED:
         text = "is secured; take off the padlock to start its timer"
@@ -42,7 +48,7 @@ def _why(console: "Console", lock: int) -> "Reply":
 
 def _by_hand(railroad: "Railroad", leaving: int, cab: int) -> str:
     plan, block = railroad.plan, railroad.track.beyond[leaving] >> 1
-    lock = railroad.parts["locks"].unsecured(block)
+    lock = _locks(railroad).unsecured(block)
     what = "its hand switch" if lock == NONE else plan.table("lock").label(lock)
     return f"{plan.blocks.label(block)} is in use while {what} is not secured; forestall to enter"
 
@@ -63,5 +69,5 @@ def install(console: "Console") -> None:
     console.whys["lock"] = _why
     console.reasons[BY_HAND] = _by_hand
     railroad.events.listen("lock", "state", alert)
-    for lock, state in enumerate(railroad.parts["locks"].state):
+    for lock, state in enumerate(_locks(railroad).state):
         alert(lock, state)

@@ -23,11 +23,13 @@ def maintenance(console: "Console", words: "list[str]") -> "Reply":
     if controller.platform.emulated:
         raise Refused("only a real board has a maintenance boot")
     railroad.orders.stop()
-    # Let turnouts finish, and their positions reach flash.
+    # Let trains stand and turnouts finish, and where they are reach flash.
     for _ in range(_PATIENCE_MS // _STEP_MS):
         yield _STEP_MS
-        if not railroad.turnouts.running and not railroad.unsaved:
-            break
+        if not (railroad.turnouts.running or railroad.cabs.moving_name()):
+            railroad.archive.store()
+            if not railroad.memory.unsaved:
+                break
     yield "stopping for maintenance"
     yield "ok"  # the console will not get to say so
     yield _STEP_MS

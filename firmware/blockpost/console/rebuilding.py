@@ -57,10 +57,14 @@ def read(console: "Console", source: "Iterable[str]", is_draft: bool = True) -> 
     return plan
 
 
-def _direction_switches(io: "Io") -> "dict[str, int]":
-    """By cab, whether each was last seen on."""
-    leads, names = io.wiring.get("cab", "direction") or (), io.railroad.plan.cabs.names
-    return {name: io.inputs.is_on(lead) for name, lead in zip(names, leads) if lead != NONE}
+def _switches(io: "Io") -> "dict[tuple[str, str], int]":
+    """By key and cab, whether each was last seen on."""
+    return {
+        (key, name): io.inputs.is_on(lead)
+        for key in ("direction", "switching")
+        for name, lead in zip(io.railroad.plan.cabs.names, io.wiring.get("cab", key) or ())
+        if lead != NONE
+    }
 
 
 class Rebuild:
@@ -70,7 +74,7 @@ class Rebuild:
         """`afresh` carries over only `stop`, and what a power cut would."""
         self._console, self._controller = console, console.controller
         self._known = load("logic.handover").Handover(console.railroad)
-        self._switches = _direction_switches(self._controller.io)
+        self._switches = _switches(self._controller.io)
         self._afresh = afresh
         self._controller.suspend()
 
@@ -105,7 +109,7 @@ class Rebuild:
         try:
             loading.pack(True)
             yield from loading.fetch_rules()
-            controller.start(plan, self._known.remembered)
+            controller.start(plan, self._known.facts)
             self._carry_over()
             self._console.attach(controller.railroad)
         except MemoryError:
@@ -120,17 +124,19 @@ class Rebuild:
     def _carry_over(self) -> None:
         """The new railroad has seen its inputs, and what was worked in the pause must stand."""
         known, railroad = self._known, self._controller.railroad
-        railroad.unsaved = max(railroad.unsaved, known.unsaved)
+        railroad.memory.unsaved = max(railroad.memory.unsaved, known.unsaved)
         if known.stopped:
             railroad.orders.stop()
         if self._afresh:
             return
         known.give(railroad)
         io = self._controller.io
-        for name, on in _direction_switches(io).items():
-            cab, was = railroad.plan.cabs.find(name), self._switches.get(name, on)
-            lead = io.wiring.leads["cab", "direction"][cab]
+        for (key, name), on in _switches(io).items():
+            cab, was = railroad.plan.cabs.find(name), self._switches.get((key, name), on)
+            lead = io.wiring.leads["cab", key][cab]
             if io.driver_of(lead)[0].failed:
                 io.inputs.force(lead, was)  # so that its chip's first answer shows any change
+            elif on != was and key == "switching":
+                railroad.orders.switching(cab, on)
             elif on != was:
                 railroad.orders.direct(railroad.cabs.all[cab], WEST if on else EAST)

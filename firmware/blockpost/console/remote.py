@@ -1,4 +1,4 @@
-"""What a panel adds to a cab: its train's number and class, and a throttle that is not wired."""
+"""What a panel adds to a cab: a throttle that is not wired, and `train`."""
 
 from blockpost.compat import const, ints
 from blockpost.console.console import arguments
@@ -7,6 +7,7 @@ from blockpost.layout.names import brief, check_name, choose, fold
 from blockpost.layout.table import NONE
 from blockpost.loading import scrap
 from blockpost.logic.events import OFF_ON
+from blockpost.logic.trains import CLASSES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,8 +23,6 @@ _ON = const(1)
 _LAPSED = const(2)  # and the wired knob has not been closed since
 _STATES = ("off", "on", "lapsed")
 _LONGEST_NUMBER = const(8)
-CLASSES = ("freight", "passenger", "none")
-_NAMELESS = ("none", "none")
 _TRAIN = "train CAB [number=TEXT] [class=freight|passenger]"
 
 
@@ -36,72 +35,34 @@ class Remote:
     def _begin(self, railroad: "Railroad") -> None:
         count, events = len(railroad.plan.cabs), railroad.events
         self._railroad = railroad
-        self.trains = [_NAMELESS] * count  # number and class
-        self._parked: dict[int, tuple[str, str]] = {}  # of released trains, by front block
-        self._front = ints(count)
         self._knob = ints(count)
         for cab in railroad.cabs.all:
-            self._front[cab.index] = cab.front
             self._knob[cab.index] = railroad.drive.throttle[cab.index]
         self._state = bytearray(count)
         self._on_state = events.declare("cab", "remote", _STATES)
         self._throttle_lease = railroad.timers.add("throttle_lease", count, self._lapse)
         self._forestall_lease = railroad.timers.add("forestall_lease", count, self._let_go)
         railroad.drive.withheld = self._knob_turned
-        events.listen("cab", "front", self._moved)
-        events.listen("block", "occupied", self._occupied)
         self._console.describers["cab"].append(self._describe)
 
     def detach(self) -> None:
         if not self._was:
-            names = self._railroad.plan.cabs.names, self._railroad.plan.blocks.names
-            self._was = names, self.trains, self._parked, self._state, self._knob
+            self._was = self._railroad.plan.cabs.names, self._state, self._knob
         scrap(self, "_railroad")
 
     def attach(self, railroad: "Railroad") -> None:
         """A new layout ends every lease, and an open knob must still be closed first."""
-        (cabs, blocks), trains, parked, state, knob = self._was
+        cabs, state, knob = self._was
         self._begin(railroad)
         for was, name in enumerate(cabs):
             index = railroad.plan.cabs.find(name)
-            if index != NONE:
-                self.trains[index] = trains[was]
-                if state[was] and knob[was]:
-                    self._knob[index] = knob[was]
-                    self._lapse(index)
-        for was in parked:
-            block = railroad.plan.blocks.find(blocks[was])
-            if block != NONE:
-                self._parked[block] = parked[was]
+            if index != NONE and state[was] and knob[was]:
+                self._knob[index] = knob[was]
+                self._lapse(index)
         self._was = None
 
     def _describe(self, _: "Railroad", index: int) -> "Pairs":
-        number, kind = self.trains[index]
-        return [("number", number), ("class", kind), ("remote", _STATES[self._state[index]])]
-
-    def name(self, index: int, train: "tuple[str, str]") -> None:
-        if train != self.trains[index]:
-            self.trains[index] = train
-            label = self._railroad.plan.cabs.label(index)
-            self._railroad.events.note(f"{label} number={train[0]} class={train[1]}")
-
-    def _moved(self, index: int, block: int) -> None:
-        """A released train's number waits where it stands, for the cab that next takes it up."""
-        was, self._front[index] = self._front[index], block
-        if block == NONE and was != NONE and self.trains[index] != _NAMELESS:
-            if self._railroad.occupancy.state[was]:
-                self._parked[was] = self.trains[index]
-            self.name(index, _NAMELESS)
-        elif was == NONE and self._parked:
-            cabs = self._railroad.cabs
-            for held in reversed(cabs.blocks_of(cabs.all[index])):
-                train = self._parked.pop(held, _NAMELESS)
-                if self.trains[index] == _NAMELESS:
-                    self.name(index, train)
-
-    def _occupied(self, block: int, occupied: int) -> None:
-        if not occupied and block in self._parked:
-            del self._parked[block]
+        return [("remote", _STATES[self._state[index]])]
 
     def _set_state(self, index: int, state: int) -> None:
         if state != self._state[index]:
@@ -149,8 +110,9 @@ def _remote(console: "Console") -> Remote:
 
 def train(console: "Console", words: "list[str]") -> None:
     arguments(words, 2, 3, _TRAIN)
-    index, remote = console.railroad.plan.cabs.need(words[0]), _remote(console)
-    number, kind = remote.trains[index]
+    trains = console.railroad.trains
+    named = trains.all[console.railroad.plan.cabs.need(words[0])]
+    number, kind = named.number, named.kind
     for word in words[1:]:
         key, _, value = word.partition("=")
         if fold(key) == "class" and value:
@@ -161,7 +123,7 @@ def train(console: "Console", words: "list[str]") -> None:
             raise Mistake(f"a train's number has at most {_LONGEST_NUMBER} letters and digits")
         else:
             number = "none" if fold(value) == "none" else check_name(value)
-    remote.name(index, (number, kind))
+    trains.name(named, number, kind)
 
 
 def throttle(console: "Console", words: "list[str]") -> None:

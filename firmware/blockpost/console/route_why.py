@@ -1,5 +1,6 @@
 """What `why` says of controlled signals and their routes."""
 
+from blockpost.console.routes import routes_of
 from blockpost.layout.plan import LEGS
 from blockpost.layout.table import NONE
 from blockpost.logic.route_blocks import EMERGENCY
@@ -11,7 +12,6 @@ if TYPE_CHECKING:
 
     from blockpost.console.console import Console, Reply
     from blockpost.logic.railroad import Railroad
-    from blockpost.logic.routes import Routes
 
 
 def _seconds(railroad: "Railroad", timer: int) -> str:
@@ -20,7 +20,7 @@ def _seconds(railroad: "Railroad", timer: int) -> str:
 
 def _faults(railroad: "Railroad", signal: int) -> "Iterator[str]":
     """All that keeps a set route's signal at stop; blank for each block that is in order."""
-    routes: Routes = railroad.parts["routes"]
+    routes = routes_of(railroad)
     plan, turnouts, end = railroad.plan, railroad.turnouts, routes.exit[signal]
     if end == NONE:
         return
@@ -43,7 +43,7 @@ def _faults(railroad: "Railroad", signal: int) -> "Iterator[str]":
 
 
 def _state(railroad: "Railroad", signal: int) -> str:
-    routes: Routes = railroad.parts["routes"]
+    routes = routes_of(railroad)
     if routes.desk.selected == signal:
         return "it is selected, and waits for an exit"
     if routes.exit[signal] == NONE:
@@ -59,8 +59,8 @@ def _state(railroad: "Railroad", signal: int) -> str:
 
 
 def at_stop(railroad: "Railroad", leaving: int, cab: int) -> str:
-    train = railroad.cabs.all[cab] if cab != NONE else None
-    if train and train.backing and leaving == railroad.track.exit[train.front]:
+    train = railroad.trains.all[cab] if cab != NONE else None
+    if train and leaving == railroad.holds.exit[train.front]:
         signal = railroad.turning.unpassed_signal(train)
         if signal != NONE:
             options = railroad.plan.options
@@ -71,7 +71,8 @@ def at_stop(railroad: "Railroad", leaving: int, cab: int) -> str:
                 f"{railroad.plan.signals.label(signal)} is at stop, and the cab still holds the "
                 f"track beyond it; {advice}"
             )
-    signal = railroad.parts["signals"].signal_at[leaving]
+    assert railroad.signals
+    signal = railroad.signals.signal_at[leaving]
     return f"{railroad.plan.signals.label(signal)} is at stop: {_state(railroad, signal)}"
 
 
@@ -79,8 +80,9 @@ def why_signal(
     console: "Console", signal: int, plain: "Callable[[Console, int], Reply]"
 ) -> "Reply":
     railroad = console.railroad
-    routes: Routes = railroad.parts["routes"]
-    if railroad.parts["signals"].gate[signal] != SIGNAL or railroad.cabs.stopped:
+    routes = routes_of(railroad)
+    assert railroad.signals
+    if railroad.signals.gate[signal] != SIGNAL or railroad.cabs.stopped:
         yield from plain(console, signal)
     else:
         yield "it shows red: " + _state(railroad, signal)

@@ -20,11 +20,10 @@ _WHY = "console.route_why"
 _ROUTE = "route ENTRANCE EXIT [shunt] [nosignal] [alternative[=N]] [via=BLOCK,...]"
 
 
-def _routes(console: "Console") -> "Routes":
-    if "routes" not in console.railroad.parts:
+def routes_of(railroad: "Railroad") -> "Routes":
+    if not railroad.routes:
         raise Refused("this layout has no controlled signals, so it has no routes")
-    routes: Routes = console.railroad.parts["routes"]
-    return routes
+    return railroad.routes
 
 
 def _button(routes: "Routes", name: str, entrance: bool) -> int:
@@ -44,7 +43,7 @@ def _entrance(routes: "Routes", words: "list[str]", usage: str) -> int:
 
 
 def _run(console: "Console", steps: "Iterator[None]") -> "Reply":
-    job = _routes(console).setting.submit(steps)
+    job = routes_of(console.railroad).setting.submit(steps)
     yield None
     while job.refusal is None:  # only a long search rests, and so lets the console run
         if console.typed_ahead():  # it may be `stop`
@@ -56,29 +55,29 @@ def _run(console: "Console", steps: "Iterator[None]") -> "Reply":
 
 
 def press(console: "Console", words: "list[str]") -> "Reply":
-    routes = _routes(console)
+    routes = routes_of(console.railroad)
     arguments(words, 1, 1, "press SIGNAL|EXIT")
     return _run(console, routes.desk.press(_button(routes, words[0], routes.desk.selected == NONE)))
 
 
 def pull(console: "Console", words: "list[str]") -> None:
-    routes = _routes(console)
+    routes = routes_of(console.railroad)
     routes.pull(_entrance(routes, words, "pull SIGNAL"))
 
 
 def unlock(console: "Console", words: "list[str]") -> "Reply":
-    routes = _routes(console)
+    routes = routes_of(console.railroad)
     return _run(console, routes.setting.unlock(_entrance(routes, words, "unlock SIGNAL")))
 
 
 def button(console: "Console", words: "list[str]") -> None:
-    desk = _routes(console).desk
+    desk = routes_of(console.railroad).desk
     arguments(words, 1, 1, "button " + "|".join(desk.KEYS))
     desk.key(choose(words[0], desk.KEYS, "button"))
 
 
 def route(console: "Console", words: "list[str]") -> "Reply":
-    routes = _routes(console)
+    routes = routes_of(console.railroad)
     arguments(words, 2, 6, _ROUTE)
     flags, via, rank = [], [], 0
     for word in words[2:]:
@@ -98,7 +97,7 @@ def route(console: "Console", words: "list[str]") -> "Reply":
 
 
 def _signal(railroad: "Railroad", signal: int) -> "Pairs":
-    routes = railroad.parts["routes"]
+    routes = routes_of(railroad)
     end = routes.exit[signal]
     return [
         ("button", routes.BUTTONS[routes.button(signal)]),
@@ -107,7 +106,7 @@ def _signal(railroad: "Railroad", signal: int) -> "Pairs":
 
 
 def _block(railroad: "Railroad", block: int) -> "Pairs":
-    signal = railroad.parts["routes"].blocks.owner[block]
+    signal = routes_of(railroad).blocks.owner[block]
     return [
         ("locked", "no" if signal == NONE else "yes"),
         ("route", "none" if signal == NONE else railroad.plan.signals.names[signal]),
@@ -115,7 +114,7 @@ def _block(railroad: "Railroad", block: int) -> "Pairs":
 
 
 def _system(railroad: "Railroad", _: int) -> "Pairs":
-    desk = railroad.parts["routes"].desk
+    desk = routes_of(railroad).desk
     bits = desk.bits[0]
     keys = [key for place, key in enumerate(desk.KEYS) if (bits | desk.held) >> place & 1]
     return [
@@ -133,7 +132,7 @@ def install(console: "Console") -> None:
     plain = console.whys["signal"]
     console.whys["signal"] = lambda _, signal: load(_WHY).why_signal(console, signal, plain)
     console.reasons[SIGNAL] = lambda *view: load(_WHY).at_stop(*view)
-    console.reasons[LOCKED] = lambda railroad, leaving, _: _routes(console).setting.locker(
+    console.reasons[LOCKED] = lambda railroad, leaving, _: routes_of(railroad).setting.locker(
         railroad.track.beyond[leaving] >> 1
     )
     console.describers["signal"].append(_signal)

@@ -1,33 +1,116 @@
 """Commands that run trains."""
 
+from blockpost.compat import const
 from blockpost.console.console import arguments
-from blockpost.layout.names import choose
+from blockpost.errors import Mistake, Refused
+from blockpost.layout.names import choose, fold
 from blockpost.layout.plan import LEGS, SIDES
+from blockpost.layout.table import NONE
+from blockpost.logic.events import OFF_ON
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from blockpost.console.console import Console
+    from blockpost.console.console import Console, Reply
     from blockpost.logic.cab import Cab
+
+_START = "start CAB BLOCK east|west, or start CAB, or start all"
+_PARK_STEP_MS = const(50)
 
 
 def _cab(console: "Console", name: str) -> "Cab":
     return console.railroad.cabs.all[console.railroad.plan.cabs.need(name)]
 
 
-def start(console: "Console", words: "list[str]") -> None:
-    arguments(words, 3, 3, "start CAB BLOCK east|west")
-    cab, block = _cab(console, words[0]), console.railroad.plan.blocks.need(words[1])
-    console.railroad.orders.start(cab, block, choose(words[2], SIDES, "direction"))
+def _cab_and_block(console: "Console", words: "list[str]", verb: str) -> "tuple[Cab, int]":
+    arguments(words, 1, 2, verb + " CAB [BLOCK]")
+    cab = _cab(console, words[0])
+    return cab, console.railroad.plan.blocks.need(words[1]) if words[1:] else NONE
+
+
+def start(console: "Console", words: "list[str]") -> "Reply":
+    railroad = console.railroad
+    if len(words) != 1:
+        arguments(words, 3, 3, _START)
+        cab, block = _cab(console, words[0]), railroad.plan.blocks.need(words[1])
+        railroad.taking.start(cab, block, choose(words[2], SIDES, "direction"))
+    elif fold(words[0]) == "all" and railroad.plan.cabs.find(words[0]) == NONE:
+        yield from _start_all(console)
+    else:
+        railroad.taking.restart(_cab(console, words[0]))
+
+
+def _start_all(console: "Console") -> "Reply":
+    """One train that cannot be believed does not hold up the rest."""
+    railroad = console.railroad
+    started, refusals = 0, []
+    for cab in railroad.cabs.all:
+        if railroad.roster.parked_by(cab.index) != NONE or cab.index in railroad.roster.doubts:
+            try:
+                railroad.taking.restart(cab)
+                started += 1
+            except Refused as refusal:
+                refusals.append(f"{railroad.plan.cabs.label(cab.index)} is not started: {refusal}")
+            yield None
+    yield from refusals if started else refusals[1:]
+    if not started:
+        nothing = "no idle cab has a remembered train; use start CAB BLOCK east|west, or take"
+        raise Refused(refusals[0] if refusals else nothing)
+
+
+def take(console: "Console", words: "list[str]") -> None:
+    usage = "take CAB BLOCK[,BLOCK...] east|west, with the front block first"
+    arguments(words, 3, 999, usage)
+    cab, names = _cab(console, words[0]), ",".join(words[1:-1]).split(",")
+    blocks = [console.railroad.plan.blocks.need(name) for name in names if name]
+    if not blocks:
+        raise Mistake("write: " + usage)
+    console.railroad.taking.take(cab, blocks, choose(words[-1], SIDES, "direction"))
 
 
 def release(console: "Console", words: "list[str]") -> None:
     arguments(words, 1, 1, "release CAB")
-    console.railroad.orders.release(_cab(console, words[0]))
+    console.railroad.taking.release(_cab(console, words[0]))
+
+
+def park(console: "Console", words: "list[str]") -> "Reply":
+    """Its `ok` says that the power may be switched off."""
+    arguments(words, 0, 0, "park")
+    railroad = console.railroad
+    railroad.taking.park()
+    while railroad.cabs.moving_name() or railroad.turnouts.running or railroad.turnouts.pending:
+        if console.typed_ahead():  # it may be `stop`
+            yield "not everything stands yet; each train is parked and stored when it does"
+            return
+        yield _PARK_STEP_MS
+    yield 3 * _PARK_STEP_MS  # turnouts are stored by then
+    railroad.archive.store()
+    failure = console.controller.save_memory()
+    if failure:
+        raise Refused("the trains are parked, but " + failure)
 
 
 def direction(console: "Console", words: "list[str]") -> None:
     arguments(words, 2, 2, "direction CAB east|west")
     console.railroad.orders.direct(_cab(console, words[0]), choose(words[1], SIDES, "direction"))
+
+
+def advance(console: "Console", words: "list[str]") -> None:
+    console.railroad.coupling.advance(*_cab_and_block(console, words, "advance"))
+
+
+def uncouple(console: "Console", words: "list[str]") -> None:
+    console.railroad.coupling.uncouple(*_cab_and_block(console, words, "uncouple"))
+
+
+def whole(console: "Console", words: "list[str]") -> None:
+    arguments(words, 1, 1, "whole CAB")
+    console.railroad.coupling.whole(_cab(console, words[0]))
+
+
+def switching(console: "Console", words: "list[str]") -> None:
+    arguments(words, 2, 2, "switching CAB on|off")
+    index = _cab(console, words[0]).index
+    console.railroad.orders.switching(index, choose(words[1], OFF_ON, "setting"))
 
 
 def stop(console: "Console", words: "list[str]") -> None:
@@ -37,20 +120,25 @@ def stop(console: "Console", words: "list[str]") -> None:
 
 def resume(console: "Console", words: "list[str]") -> None:
     arguments(words, 0, 0, "resume")
-    console.railroad.orders.stop(False)
+    console.railroad.orders.resume()
 
 
 def reset(console: "Console", words: "list[str]") -> None:
     arguments(words, 1, 1, "reset CAB")
-    console.railroad.alarms.reset(_cab(console, words[0]))
+    console.railroad.orders.reset(_cab(console, words[0]))
 
 
 def throw(console: "Console", words: "list[str]") -> None:
-    arguments(words, 2, 2, "throw TURNOUT normal|reverse")
-    turnout = console.railroad.plan.turnouts.need(words[0])
-    console.railroad.turnouts.throw(turnout, choose(words[1], LEGS, "position"))
+    arguments(words, 2, 3, "throw TURNOUT normal|reverse [onsight]")
+    turnouts, turnout = console.railroad.turnouts, console.railroad.plan.turnouts.need(words[0])
+    position = choose(words[1], LEGS, "position")
+    if words[2:]:
+        choose(words[2], ("onsight",), "word")
+        turnouts.sighted(turnouts.throw, turnout, position)
+    else:
+        turnouts.throw(turnout, position)
 
 
 def echo(console: "Console", words: "list[str]") -> None:
     arguments(words, 1, 1, "echo on|off")
-    console.editor.echo = bool(choose(words[0], ("off", "on"), "setting"))
+    console.editor.echo = bool(choose(words[0], OFF_ON, "setting"))

@@ -7,11 +7,12 @@ from blockpost.layout.names import choose
 from blockpost.layout.plan import SIDES
 from blockpost.layout.table import NONE
 from blockpost.layout.text import quote
-from blockpost.logic.cab import ALARMS
 from blockpost.logic.events import NO_YES, OFF_ON
+from blockpost.logic.modes import MODES
 from blockpost.logic.named import named_value
 from blockpost.logic.occupancy import LAMP
 from blockpost.logic.rulebook import ASPECTS, DARK, RED
+from blockpost.logic.trains import ALARMS
 from blockpost.logic.turnouts import FAULTS, POSITIONS
 
 TYPE_CHECKING = False
@@ -29,37 +30,54 @@ def name_or_none(table: "Table", index: int) -> str:
 
 def _cab(railroad: "Railroad", index: int) -> "Pairs":
     cab, blocks = railroad.cabs.all[index], railroad.plan.blocks
-    held = [blocks.names[block] for block in railroad.cabs.blocks_of(cab)]
+    train = cab.train
+    held = [blocks.names[block] for block in railroad.holds.chain(train.tail)]
     return [
-        ("state", "idle" if cab.front == NONE else "running"),
+        ("state", "idle" if train.front == NONE else "running"),
         ("direction", SIDES[cab.direction]),
-        ("front", name_or_none(blocks, cab.front)),
+        ("front", name_or_none(blocks, train.front)),
         ("blocks", ",".join(held) or "none"),
         ("aspect", ASPECTS[cab.aspect]),
         ("limit", railroad.cabs.limit_words[cab.limit]),
         ("speed", str(railroad.drive.mph(index))),
-        ("alarm", ALARMS[cab.alarm]),
+        ("alarm", ALARMS[train.alarm]),
         ("throttle", str(railroad.drive.throttle[index])),
         ("forestall", OFF_ON[cab.forestall]),
         ("moving", NO_YES[cab.moving]),
-        ("number", "none"),  # until `console.remote` is loaded, and says otherwise
-        ("class", "none"),
-        ("remote", "off"),
+        ("number", train.number),
+        ("class", train.kind),
+        ("remote", "off"),  # until `console.remote` is loaded, and says otherwise
+        ("switching", OFF_ON[cab.switching != 0]),
+        ("mode", MODES[train.mode]),
+        ("latched", NO_YES[railroad.drive.latched[index]]),
     ]
 
 
 def _block(railroad: "Railroad", block: int) -> "Pairs":
-    track = railroad.track
+    holds = railroad.holds
     return [
         ("occupied", NO_YES[railroad.occupancy.state[block] != 0]),
-        ("cab", name_or_none(railroad.plan.cabs, track.holder[block])),
+        ("cab", name_or_none(railroad.plan.cabs, holds.holder[block])),
         ("locked", "no"),  # only routes lock a block, and they say so themselves
-        ("heading", "none" if track.exit[block] == NONE else SIDES[track.exit[block] & 1]),
+        ("heading", "none" if holds.exit[block] == NONE else SIDES[holds.exit[block] & 1]),
         ("detector", OFF_ON[railroad.occupancy.detector[block]]),
         ("flickering", NO_YES[railroad.occupancy.flickering[block]]),
         ("reversed", NO_YES[railroad.feeds.reversed[block]]),
-        ("failed", NO_YES[track.failed[block]]),
+        ("failed", NO_YES[railroad.track.failed[block]]),
+        ("stock", NO_YES[railroad.stock.mark[block] != 0]),
+        ("parked", name_or_none(railroad.plan.blocks, railroad.roster.parked_in(block))),
     ]
+
+
+def _parked(railroad: "Railroad", front: int) -> str:
+    plan = railroad.plan
+    cab, direction, exits, _, facts = railroad.roster.parked[front]
+    blocks = ",".join([plan.blocks.names[end >> 1] for end in exits])
+    return (
+        f"parked {plan.blocks.names[front]} blocks={blocks} direction={SIDES[direction]} "
+        f"cab={name_or_none(plan.cabs, cab)} "
+        + "number={number} class={kind}".format(**dict(facts))
+    )
 
 
 def _turnout(railroad: "Railroad", turnout: int) -> "Pairs":
@@ -76,7 +94,8 @@ def _turnout(railroad: "Railroad", turnout: int) -> "Pairs":
 
 
 def _signal(railroad: "Railroad", signal: int) -> "Pairs":
-    aspect = railroad.parts["signals"].aspect[signal]
+    assert railroad.signals
+    aspect = railroad.signals.aspect[signal]
     return [
         ("aspect", ASPECTS[aspect]),
         ("clear", NO_YES[DARK < aspect < RED]),
@@ -91,7 +110,7 @@ def _system(railroad: "Railroad", _: int) -> "Pairs":
         ("version", VERSION),
         ("stopped", NO_YES[railroad.cabs.stopped]),
         ("timing", LAMP[railroad.occupancy.lamp]),
-        ("alarm", OFF_ON[any(cab.alarm for cab in railroad.cabs.all)]),
+        ("alarm", OFF_ON[any(train.alarm for train in railroad.trains.all)]),
         ("wiring", "generated" if railroad.plan.wiring.generated else "given"),
     ]
 
@@ -128,10 +147,15 @@ def describe(console: "Console", kind: str, index: int) -> str:
 def show(console: "Console", words: "list[str]") -> "Reply":
     arguments(words, 1, 2, "show KIND [NAME], as in show cab 1")
     railroad = console.railroad
-    kinds = tuple(sorted(set(console.describers) | {"wire", "autoswitch", "lock"}))
+    kinds = tuple(sorted(set(console.describers) | {"wire", "autoswitch", "lock", "parked"}))
     kind = kinds[choose(words[0], kinds, "kind")]
     if kind == "system":
         yield describe(console, kind, 0)
+    elif kind == "parked":
+        fronts = sorted(railroad.roster.parked)
+        if words[1:]:
+            fronts = [railroad.roster.parked_in(railroad.plan.blocks.need(words[1]))]
+        yield from [_parked(railroad, front) for front in fronts if front != NONE]
     elif kind == "wire":
         for name in words[1:] or [name for name, _ in railroad.plan.wiring.outputs]:
             cab, code, block = read_named(railroad.plan, name)

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 def restore(console: "Console", words: "list[str]") -> None:
     arguments(words, 1, 1, "restore LOCK")
     lock = console.railroad.plan.table("lock").need(words[0])
-    console.railroad.parts["locks"].restore(lock)
+    assert console.railroad.locks
+    console.railroad.locks.restore(lock)
 
 
 def confirm(console: "Console", words: "list[str]") -> None:

@@ -191,7 +191,7 @@ class Trials:
         for turnout, feedback in enumerate(self._plan.turnouts["feedback"]):
             if not feedback:
                 guess = LEGS[railroad.turnouts.last[turnout]] + "?"
-                railroad.remember(railroad.turnouts.key("turnout", turnout), guess, True)
+                railroad.memory.remember(railroad.turnouts.key("turnout", turnout), guess, True)
 
     def _duty(self, lead: int, duty: int) -> None:
         if lead != NONE:

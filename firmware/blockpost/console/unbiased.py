@@ -15,7 +15,7 @@ def vacant(console: "Console", words: "list[str]") -> "Reply":
     arguments(words, 1, 999, "vacant BLOCK..., or vacant all")
     railroad = console.railroad
     blocks, state = railroad.plan.blocks, railroad.occupancy.state
-    unbiased = railroad.parts.get("unbiased")
+    unbiased = railroad.unbiased
     if not unbiased:
         raise Refused("the detectors prove blocks clear; vacant is only for option bias=no")
     if len(words) == 1 and fold(words[0]) == "all" and blocks.find(words[0]) == NONE:

@@ -1,19 +1,16 @@
 """`why`: the rule and the object that hold a train, a signal or a turnout, in plain words."""
 
+from blockpost.console.cab_why import restraints, why_idle
 from blockpost.console.console import arguments
 from blockpost.layout.names import choose
 from blockpost.layout.table import NONE
 from blockpost.logic import rulebook
-from blockpost.logic.cab import ENTERED, OVERRUN
-from blockpost.logic.rulebook import ASPECTS, CALL_ON, CONDITION, FREE, NEXT, RULE_FOR
+from blockpost.logic.rulebook import ASPECTS, CONDITION, FREE, NEXT, RULE_FOR, SHUNT_ROUTE
 from blockpost.logic.turnouts import POSITIONS, UNKNOWN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-
     from blockpost.console.console import Console, Reply
-    from blockpost.logic.cab import Cab
     from blockpost.logic.railroad import Railroad
 
 
@@ -22,7 +19,7 @@ def _block_beyond(railroad: "Railroad", leaving: int) -> str:
 
 
 def _held(railroad: "Railroad", leaving: int, cab: int) -> str:
-    holder = railroad.track.holder[railroad.track.beyond[leaving] >> 1]
+    holder = railroad.holds.holder[railroad.track.beyond[leaving] >> 1]
     return f"{_block_beyond(railroad, leaving)} is in use by {railroad.plan.cabs.label(holder)}"
 
 
@@ -44,8 +41,9 @@ def _unproven(railroad: "Railroad", leaving: int, cab: int) -> str:
 
 
 def _opposed(railroad: "Railroad", leaving: int, cab: int) -> str:
-    singles, entry = railroad.parts["single_track"], railroad.track.beyond[leaving]
-    holder = railroad.track.holder[singles.claimed_by(leaving, entry, cab)]
+    singles, entry = railroad.singles, railroad.track.beyond[leaving]
+    assert singles
+    holder = railroad.holds.holder[singles.claimed_by(leaving, entry, cab)]
     section = railroad.plan.table("single").names[singles.section[entry >> 1]]
     return (
         f"{_block_beyond(railroad, leaving)} is in single track {section}, "
@@ -55,8 +53,9 @@ def _opposed(railroad: "Railroad", leaving: int, cab: int) -> str:
 
 def _diamond(railroad: "Railroad", leaving: int, cab: int) -> str:
     plan = railroad.plan
-    other = railroad.parts["diamonds"].fouled_by(railroad.track.beyond[leaving] >> 1)
-    holder = railroad.track.holder[other]
+    assert railroad.diamonds
+    other = railroad.diamonds.fouled_by(railroad.track.beyond[leaving] >> 1)
+    holder = railroad.holds.holder[other]
     state = "occupied" if holder == NONE else "in use by " + plan.cabs.label(holder)
     return (
         f"{_block_beyond(railroad, leaving)} crosses {plan.blocks.label(other)}, which is {state}"
@@ -64,7 +63,8 @@ def _diamond(railroad: "Railroad", leaving: int, cab: int) -> str:
 
 
 def _at_stop(railroad: "Railroad", leaving: int, cab: int) -> str:
-    return railroad.plan.signals.label(railroad.parts["signals"].signal_at[leaving]) + " is at stop"
+    assert railroad.signals
+    return railroad.plan.signals.label(railroad.signals.signal_at[leaving]) + " is at stop"
 
 
 def _buffer(railroad: "Railroad", leaving: int, cab: int) -> str:
@@ -76,7 +76,24 @@ def _giving_way(railroad: "Railroad", leaving: int, cab: int) -> str:
     return f"{_block_beyond(railroad, leaving)} is kept for {other}, which is changing polarity"
 
 
+def _not_connected(railroad: "Railroad", leaving: int, cab: int) -> str:
+    block = railroad.track.beyond[leaving] >> 1
+    other = railroad.lookout.coupler(block, cab) if railroad.occupancy.state[block] else NONE
+    text = _block_beyond(railroad, leaving) + " is not connected"
+    if other != NONE:
+        text += f", since {railroad.plan.cabs.label(other)} may be coupling to the same cars"
+    return text
+
+
+def _occupied(railroad: "Railroad", leaving: int, cab: int) -> str:
+    seen = railroad.occupancy.state[railroad.track.beyond[leaving] >> 1]
+    what = " is occupied" if seen else " may hold unseen cars of a parked train"
+    return _block_beyond(railroad, leaving) + what
+
+
 _EXPLAINERS = {
+    rulebook.OCCUPIED: _occupied,
+    rulebook.NOT_CONNECTED: _not_connected,
     rulebook.HELD: _held,
     rulebook.AGAINST: _against,
     rulebook.UNPROVEN: _unproven,
@@ -88,12 +105,10 @@ _EXPLAINERS = {
 }
 _PLAIN = {
     rulebook.SHUNT_ROUTE: "is in a shunt route",
-    rulebook.CALL_ON: "is the occupied end of a shunt route",
-    rulebook.OCCUPIED: "is occupied",
+    rulebook.CALL_ON: "is the occupied end of a shunt route; forestall to enter it",
     rulebook.OWN_TAIL: "is occupied by the train's own tail",
     rulebook.POLARITY: "needs the other polarity, so the train must first stand wholly "
     "inside a block that has a polarity relay (rule 6)",
-    rulebook.NOT_CONNECTED: "is not connected",
     rulebook.LOCKED: "is locked for another move",
     rulebook.FAILED: "has failed wiring",
 }
@@ -114,61 +129,30 @@ def rule_text(console: "Console", leaving: int, cab: int, reason: int, after_rea
     return f"rule {rule}: {cause}"
 
 
-def _hangs_out(railroad: "Railroad", cab: "Cab") -> bool:
-    """Is it still detected behind a block that it must be wholly inside to go on?"""
-    blocks, behind = railroad.plan.blocks, railroad.track.behind[cab.front]
-    if not blocks["reversing"][cab.front] and cab.reason != rulebook.POLARITY:
-        return False
-    detected = behind != NONE and railroad.occupancy.detector[behind]
-    return bool(detected and blocks["polarity"][cab.front])
-
-
-def _holds(railroad: "Railroad", cab: "Cab") -> "Iterator[str]":
-    """What holds a train apart from its aspect."""
-    name = railroad.plan.cabs.names[cab.index]
-    if railroad.cabs.stopped:
-        yield "everything is stopped; type resume"
-    if cab.alarm == ENTERED:
-        yield "alarm entered: it has entered an occupied block; let go of the forestall button"
-    elif cab.alarm:
-        what = "overrun: a train has passed red" if cab.alarm == OVERRUN else "lost: it vanished"
-        yield f"alarm {what}; {railroad.alarms.cause(cab) or 'type reset ' + name}"
-    if cab.restricted:
-        yield "rule 1G: it entered an occupied block, so it only creeps, with forestall held"
-    if cab.turning:
-        yield "it will reverse as soon as it stands"
-    if cab.limit == rulebook.SLOW and cab.reason > CALL_ON:
-        yield "it is drawing on to its stopping place"
-    elif cab.reason > CALL_ON and _hangs_out(railroad, cab):
-        yield (
-            f"rule 6: it is not wholly inside {railroad.plan.blocks.label(cab.front)}; "
-            "if it is too long, back it out, and if not, check the block's length="
-        )
-    if cab.limit and not railroad.drive.throttle[cab.index]:
-        yield "its throttle is at 0"
-
-
 def why_cab(console: "Console", index: int) -> "Reply":
     railroad = console.railroad
     cab, plan = railroad.cabs.all[index], railroad.plan
-    failed = railroad.cabs.failed_block(cab)
-    if cab.front == NONE:
-        yield f"it has no train; take one up with: start {plan.cabs.names[index]} BLOCK east|west"
+    failed = railroad.control.failed_block(cab)
+    if cab.train.front == NONE:
+        yield why_idle(railroad, index)
         return
     if cab.broken or failed != NONE:
         what = plan.cabs.label(index) if cab.broken else plan.blocks.label(failed)
         lines = [f"wiring that {what} depends on has failed; type log to see which chip"]
     else:
         lines = [
-            rule_text(console, railroad.track.exit[cab.front], index, cab.reason, cab.after_reason)
+            rule_text(
+                console, railroad.holds.exit[cab.train.front], index, cab.reason, cab.after_reason
+            )
         ]
     # Gathered first, since the railroad moves on between one yield and the next.
-    yield from lines + list(_holds(railroad, cab))
+    yield from lines + list(restraints(railroad, cab))
 
 
 def why_signal(console: "Console", signal: int) -> "Reply":
     railroad = console.railroad
-    signals = railroad.parts["signals"]
+    signals = railroad.signals
+    assert signals
     end, viewer = signals.at[signal], signals.viewer(signal)
     if railroad.cabs.stopped:
         cause = "everything is stopped; type resume"
@@ -176,11 +160,11 @@ def why_signal(console: "Console", signal: int) -> "Reply":
         cause = f"the train of {railroad.plan.cabs.label(viewer)} has passed it"
     elif signals.gate[signal] == rulebook.SIGNAL:
         cause = "it is a controlled signal, and no route clears it"
-    elif viewer != NONE and railroad.cabs.all[viewer].front == end >> 1:
+    elif viewer != NONE and railroad.cabs.all[viewer].train.front == end >> 1:
         cause = "; ".join([str(line) for line in why_cab(console, viewer)])
     else:
         reason, after = railroad.lookout.look(end, viewer), FREE
-        if reason <= CALL_ON:
+        if reason <= SHUNT_ROUTE:
             after = railroad.lookout.look(railroad.track.beyond[end] ^ 1, viewer)
         cause = rule_text(console, end, viewer, reason, after)
     yield f"it shows {ASPECTS[signals.aspect[signal]]}: {cause}"
@@ -216,12 +200,13 @@ def why_turnout(console: "Console", turnout: int) -> "Reply":
         lines.append("it is waiting for " + cause)
     obstacle = turnouts.obstacle(turnout)
     lines.append("it cannot be thrown: it " + obstacle if obstacle else "nothing locks it")
+    if obstacle.endswith("which is occupied") and not table["hand"][turnout]:
+        lines.append(f"if the points are clear, type throw {name} normal|reverse onsight")
     if turnouts.isolated[turnout]:
         lines.append(f"to give it back, type isolate {name} off")
     if table["hand"][turnout]:
         lines.append("it is worked by hand, with its lever")
-    for kind, module in (("autoswitch", "autoswitches"), ("lock", "locks")):
-        part = railroad.parts.get(module)
+    for kind, part in (("autoswitch", railroad.autoswitches), ("lock", railroad.locks)):
         if part and turnout in part.working:
             lines += list(console.whys[kind](console, part.working[turnout]))
     yield from lines

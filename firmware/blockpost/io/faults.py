@@ -147,8 +147,10 @@ class Faults:
         railroad = self._railroad
         for index in sorted(loss.cabs):
             cab = railroad.cabs.all[index]
+            if change < 0:
+                self._io.devices["cabs"].read_again(index)
             railroad.orders.fail_cab(cab, _tally(self._cabs, index, change))
-            for block in railroad.cabs.blocks_of(cab):
+            for block in railroad.holds.chain(cab.train.tail):
                 railroad.feeds.review(block, index)
             yield
         for block in sorted(loss.blocks):

@@ -54,8 +54,7 @@ class Io:
         wired = {kind for kind, _ in wiring.leads}
         modules = [module for kind, module in _DEVICES if kind in wired]
         modules += ["named"] if wiring.outputs else []
-        for name in sorted(railroad.parts):
-            modules += getattr(railroad.parts[name], "DEVICES", ())
+        modules += railroad.extensions()
         self.devices = {name: load("io.devices." + name).Device(self) for name in modules}
 
     def _rest_outputs(self) -> None:
@@ -84,7 +83,7 @@ class Io:
             if lead != NONE:
                 self.inputs.bind(lead, handler, place)
 
-    def bind_control(self, kind: str, key: str, action: "Callable[[int, int], None]") -> None:
+    def bind_control(self, kind: str, key: str, action: "Callable[[int, int], object]") -> None:
         """As `bind`, but only for a real change, and a refusal goes to the log."""
         leads = self.wiring.get(kind, key) or ()
 
@@ -99,7 +98,7 @@ class Io:
 
         self.bind(kind, key, worked)
 
-    def bind_button(self, kind: str, key: str, action: "Callable[[int], None]") -> None:
+    def bind_button(self, kind: str, key: str, action: "Callable[[int], object]") -> None:
         self.bind_control(kind, key, lambda place, on: action(place) if on else None)
 
     def health_changed(self, driver: "Driver") -> None:

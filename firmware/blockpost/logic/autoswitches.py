@@ -9,12 +9,16 @@ from blockpost.errors import Refused
 from blockpost.layout.plan import NORMAL, REVERSE
 from blockpost.layout.table import NONE
 from blockpost.logic.occupancy import CLEAR, FADING
-from blockpost.logic.queue import Queue
 from blockpost.logic.rulebook import FREE, UNPROVEN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from blockpost.logic.railroad import Railroad
+    from blockpost.logic.core import Core
+    from blockpost.logic.holds import Holds
+    from blockpost.logic.lookout import Lookout
+    from blockpost.logic.occupancy import Occupancy
+    from blockpost.logic.track import Track
+    from blockpost.logic.turnouts import Turnouts
 
 # Paths are divided by commas, and `!` is a back contact.
 CIRCUITS = (
@@ -73,38 +77,51 @@ def _first_wrong(bits: int) -> int:
 
 class Autoswitches:
     STATE = ("bits",)
-    CONSOLE = ("autoswitches",)
-    DEVICES = ("autoswitches",)
 
-    def __init__(self, railroad: "Railroad") -> None:
-        self._table = table = railroad.plan.table("autoswitch")
+    def __init__(
+        self,
+        core: "Core",
+        track: "Track",
+        holds: "Holds",
+        occupancy: "Occupancy",
+        lookout: "Lookout",
+        turnouts: "Turnouts",
+    ) -> None:
+        self._table = table = core.plan.table("autoswitch")
         count = len(table)
         self.bits = ints(count, _NWZR, "i")
-        self._turnouts = turnouts = railroad.turnouts
-        self._track = railroad.track
-        self._state = railroad.occupancy.state
-        self._timers = railroad.timers
-        self._events = events = railroad.events
+        self._turnouts = turnouts
+        self._track = track
+        self._holds = holds
+        self._state = occupancy.state
+        self._timers = core.timers
+        self._events = events = core.events
         self._on_relay = [events.declare("autoswitch", name, ("down", "up")) for name in RELAYS]
         self._on_indicator = events.declare("autoswitch", "indicator", INDICATIONS)
-        self._queue = Queue(count, self._evaluate)
-        railroad.queues.append(self._queue)
-        self._timer = railroad.timers.add("approach", count, self._time_up)
-        self._retry = railroad.timers.add("restore", count, self._queue.put)
+        self._queue = core.queue(count, self._evaluate)
+        self._timer = core.timers.add("approach", count, self._time_up)
+        self._retry = core.timers.add("restore", count, self._queue.put)
         self.working = {turnout: index for index, turnout in enumerate(table["turnout"])}
         self._watching: dict[int, list[int]] = {}
         guard = self._guard
         for turnout, index in self.working.items():
             for block in (turnouts.block_of(turnout), table["approach"][index]):
                 self._watching.setdefault(block, []).append(index)
-            railroad.lookout.guard(turnouts.block_of(turnout), guard)
+            lookout.guard(turnouts.block_of(turnout), guard)
             turnouts.withhold(turnout, 1)
         for index in range(count):
             self._queue.put(index)
+        turnouts.locks.append(self._lock_on)
         events.listen("block", "occupied", self._block_changed)
         events.listen("turnout", "position", self._turnout_changed)
         events.listen("turnout", "fault", self._turnout_changed)
         events.listen("turnout", "wanted", self._asked)
+
+    def _lock_on(self, turnout: int) -> str:
+        """Its circuit never moves the switch while the block is occupied."""
+        if turnout in self.working and self._turnouts.on_sight[turnout]:
+            return "is worked by " + self._table.label(self.working[turnout])
+        return ""
 
     def indicator(self, index: int) -> int:
         bits = self.bits[index]
@@ -153,7 +170,7 @@ class Autoswitches:
     def _guard(self, leaving: int, entry: int, cab: int) -> int:
         """No follower may take the block between the train's leaving it and the restoring."""
         block = entry >> 1
-        if self._state[block] == CLEAR and self._track.holder[block] == NONE:
+        if self._state[block] == CLEAR and self._holds.holder[block] == NONE:
             for index in self._watching[block]:
                 turnout = self._table["turnout"][index]
                 due = self.bits[index] & RESTORE and self._turnouts.block_of(turnout) == block

@@ -2,31 +2,55 @@
 
 from blockpost.layout.table import NONE
 from blockpost.logic.rulebook import DIAMOND, FREE
+from blockpost.logic.trains import IN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from blockpost.logic.railroad import Railroad
+    from blockpost.logic.holds import Holds
+    from blockpost.logic.lookout import Lookout
+    from blockpost.logic.occupancy import Occupancy
+    from blockpost.logic.stock import Stock
+    from blockpost.logic.track import Track
+    from blockpost.logic.trains import Train, Trains
 
 
 class Diamonds:
     STATE = ()
 
-    def __init__(self, railroad: "Railroad") -> None:
-        self._track = railroad.track
-        self._state = railroad.occupancy.state
-        self.across: dict[int, tuple[int, ...]] = {}
+    def __init__(
+        self,
+        track: "Track",
+        holds: "Holds",
+        trains: "Trains",
+        stock: "Stock",
+        occupancy: "Occupancy",
+        lookout: "Lookout",
+    ) -> None:
+        self._across = track.across
+        self._holds = holds
+        self._entered = trains.entered
+        self._mark = stock.mark
+        self._state = occupancy.state
         guard = self._guard
-        for a, b in railroad.plan.table("crossing")["blocks"]:
-            for block, other in ((a, b), (b, a)):
-                self.across[block] = self.across.get(block, ()) + (other,)
-                self._track.related[block] += (other,)
-                railroad.lookout.guard(block, guard)
+        for block in track.across:
+            lookout.guard(block, guard)
 
     def fouled_by(self, block: int) -> int:
-        for other in self.across[block]:
-            if self._state[other] or self._track.holder[other] != NONE:
+        for other in self._across[block]:
+            if self._state[other] or self._mark[other] or self._holds.holder[other] != NONE:
                 return other
         return NONE
+
+    def stock_across(self, train: "Train") -> int:
+        """T2: an occupied block across one that the train's front end is already in, or NONE."""
+        block = train.front
+        while True:
+            for other in self._across.get(block, ()):
+                if self._state[other] or self._mark[other]:
+                    return other
+            if self._entered[block] == IN:
+                return NONE
+            block = self._holds.behind[block]
 
     def _guard(self, leaving: int, entry: int, cab: int) -> int:
         return FREE if self.fouled_by(entry >> 1) == NONE else DIAMOND

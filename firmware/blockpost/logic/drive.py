@@ -2,34 +2,48 @@
 
 from blockpost.compat import const, ints
 from blockpost.layout.plan import braking_ft
+from blockpost.logic.events import NO_YES
+from blockpost.logic.modes import DRAWING, DRAWN
+from blockpost.logic.state import APPLY
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from blockpost.logic.railroad import Railroad
+    from blockpost.logic.cab import Cab
+    from blockpost.logic.cabs import Cabs
+    from blockpost.logic.core import Core
+    from blockpost.logic.trains import Trains
 
 _TICK_MS = const(100)
 _PER_MPH = const(100)  # speeds are held in hundredths of a mile an hour
 _PER_TICK = const(10)  # so this many a tick make 1 mph a second
 _PER_FOOT = const(682)  # and this many, summed over ticks, make a foot
+_COAST_FROM = const(2000)  # `coast=` is from 20 mph; from more, a train rolls that much longer
 
 
 class Drive:
-    STATE = ("throttle", "speed", "run")
+    STATE = ("throttle", "speed", ("run", APPLY), ("latched", APPLY))
+    ROWS = "cab"
 
-    def __init__(self, railroad: "Railroad") -> None:
-        plan, events = railroad.plan, railroad.events
+    def __init__(self, core: "Core", trains: "Trains", cabs: "Cabs") -> None:
+        plan, events = core.plan, core.events
         count = len(plan.cabs)
         self.throttle = ints(count)  # mph
         self.speed = ints(count)
         self.run = ints(count, 0, "i")  # distance since the front entered its block
+        self.latched = bytearray(count)  # T9: the throttle must be shut before it drives
         # Told of each turn of a wired knob; True if the cab is not the knob's to drive just now.
         self.withheld: Callable[[int, int], bool] | None = None
-        self._cabs = railroad.cabs.all
-        self._orders = railroad.orders
+        self._trains = trains
+        self._cabs = cabs
+        # Nothing shows whether the knob of an outside power pack is shut.
+        self.outside = bytes(
+            [not any(plan.wiring.has("cab", key, cab, count) for key in ("pwm", "throttle"))
+             for cab in range(count)]
+        )  # fmt: skip
         self._events = events
-        self._timers = railroad.timers
+        self._timers = core.timers
         self._top = plan.cabs["top"]
         self._accel = plan.cabs["accel"]
         self._brake = plan.cabs["brake"]
@@ -38,8 +52,9 @@ class Drive:
         self._limit_mph = (0, plan.options["creep"], plan.options["slow"], 250)
         self._coast_ms = plan.options["coast"]
         self._on_duty = events.declare("cab", "duty", None, False)  # in thousandths
-        self._tick = railroad.timers.add("ramp", count, self._ramp)
-        self._coast = railroad.timers.add("coast", count, self._stood)
+        self._on_latched = events.declare("cab", "latched", NO_YES)
+        self._tick = core.timers.add("ramp", count, self._ramp)
+        self._coast = core.timers.add("coast", count, self._stood)
         events.listen("cab", "limit", self._review)
         events.listen("cab", "cut", self._review)
         events.listen("cab", "front", self._entered)
@@ -54,7 +69,17 @@ class Drive:
 
     def set_throttle(self, index: int, mph: int) -> None:
         self.throttle[index] = min(mph, self._top[index])
+        if self.latched[index] and not mph:
+            self.latch(index)
         self._review(index, 0)
+
+    def latch(self, index: int) -> None:
+        """An open throttle is not to drive until it has been shut."""
+        latched = self.throttle[index] > 0 and not self.outside[index]
+        if latched != self.latched[index]:
+            self.latched[index] = latched
+            self._events.emit(self._on_latched, index, latched)
+            self._review(index, 0)
 
     def _entered(self, index: int, block: int) -> None:
         self.run[index] = 0
@@ -62,7 +87,7 @@ class Drive:
             self._review(index, 0)
 
     def _review(self, index: int, _: int) -> None:
-        if self._cabs[index].cut and self.speed[index]:
+        if self._cabs.all[index].cut and self.speed[index]:
             self._set_speed(index, 0)
         if (self.speed[index] or self.throttle[index]) and not self._timers.running(
             self._tick + index
@@ -74,10 +99,13 @@ class Drive:
         self._timers.start(self._tick + index, _TICK_MS - self._timers.now % _TICK_MS)
 
     def _ramp(self, index: int) -> None:
-        cab = self._cabs[index]
+        cab = self._cabs.all[index]
         speed = self.speed[index]
         target = min(self.throttle[index], self._limit_mph[cab.limit]) * _PER_MPH
-        if cab.drawing:
+        if self.latched[index]:
+            target = 0
+        drawing = cab.train.mode == DRAWING
+        if drawing:
             self._measure(index, speed)
         if speed < target:
             speed = min(target, speed + self._accel[index] * _PER_TICK)
@@ -86,7 +114,7 @@ class Drive:
         changed = speed != self.speed[index]
         if changed:
             self._set_speed(index, speed)
-        if changed or (speed and cab.drawing):
+        if changed or (speed and drawing):
             self._next_tick(index)
 
     def _measure(self, index: int, speed: int) -> None:
@@ -95,21 +123,30 @@ class Drive:
         A tenth of the block is kept in hand for errors of calibration; and in any case room for
         the overhang before the first axle, and for a third of a second's delay.
         """
-        cab, mph = self._cabs[index], self.mph(index)
+        cab, mph = self._cabs.all[index], self.mph(index)
         self.run[index] += speed
-        length_ft = self._length[cab.front]
+        length_ft = self._length[cab.train.front]
         reach_ft = self.run[index] // _PER_FOOT + braking_ft(mph, self._brake[index])
         if reach_ft + max(length_ft // 10, 10 + mph // 2) >= length_ft:
-            self._orders.end_drawing(cab)
+            self.end_drawing(cab)
+
+    def end_drawing(self, cab: "Cab") -> None:
+        self._trains.happen(cab.train, DRAWN)
+        self._cabs.wake(cab)
 
     def _set_speed(self, index: int, speed: int) -> None:
-        if not speed:
-            self._timers.start(self._coast + index, self._coast_ms)
-        elif not self.speed[index]:
-            self._timers.stop(self._coast + index)
-            self._orders.set_moving(self._cabs[index], True)
+        was = self.speed[index]
+        if not was:
+            self._cabs.set_moving(self._cabs.all[index], True)
+        elif not speed or (was - speed) * self._coast_ms > _COAST_FROM * _TICK_MS:
+            self._roll(self._coast + index, was)  # the power has fallen faster than a train slows
         self.speed[index] = speed
         self._events.emit(self._on_duty, index, self._duty(index, speed))
+
+    def _roll(self, timer: int, speed: int) -> None:
+        roll_ms = self._coast_ms * max(speed, _COAST_FROM) // _COAST_FROM
+        if not self._timers.running(timer) or self._timers.left_ms(timer) < roll_ms:
+            self._timers.start(timer, roll_ms)
 
     def _duty(self, index: int, speed: int) -> int:
         low = low_duty = 0
@@ -121,4 +158,5 @@ class Drive:
         return low_duty
 
     def _stood(self, index: int) -> None:
-        self._orders.set_moving(self._cabs[index], False)
+        if not self.speed[index]:
+            self._cabs.set_moving(self._cabs.all[index], False)

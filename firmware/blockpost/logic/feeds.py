@@ -10,38 +10,43 @@ Latching relays stay as a power cut left them, so all are first swept open, one 
 from blockpost.compat import ints
 from blockpost.layout.table import NONE
 from blockpost.logic.events import NO_YES
-from blockpost.logic.queue import Queue
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from blockpost.logic.railroad import Railroad
+    from blockpost.logic.cabs import Cabs
+    from blockpost.logic.core import Core
+    from blockpost.logic.holds import Holds
+    from blockpost.logic.track import Track
 
 
 class Feeds:
-    STATE = ("fed", "selected", "reversed", "pulsed", "sweeping")
+    STATE = ("fed", "selected", "reversed", "pulsed", "sweeping", "pausing")
 
-    def __init__(self, railroad: "Railroad") -> None:
-        count = len(railroad.plan.blocks)
+    def __init__(self, core: "Core", track: "Track", holds: "Holds", cabs: "Cabs") -> None:
+        count = len(core.plan.blocks)
         self.fed = ints(count, NONE, "b")  # the cab whose relay is closed
         self.selected = ints(count, NONE, "b")  # the cab that the relays are set for
         self.reversed = bytearray(count)
         self.pulsed = ints(count, NONE, "b")  # the cab with CT (if it is fed) or DT on
         self.sweeping = NONE  # the cab whose relays are being opened; then one more, for dead time
-        self._track = railroad.track
-        self._cabs = railroad.cabs.all
-        self._events = events = railroad.events
-        self._timers = railroad.timers
-        self._polarity = railroad.plan.blocks["polarity"]
-        self._dead_ms = railroad.plan.options["dead_time"]
-        self._pulse_ms = railroad.plan.options["pulse"]
+        self.pausing = bytearray(len(cabs.all))  # by cab: its power is off until relays have moved
+        self._track = track
+        self._holds = holds
+        self._wake = cabs.wake
+        self._cabs = cabs.all
+        self._events = events = core.events
+        self._timers = core.timers
+        self._polarity = core.plan.blocks["polarity"]
+        self._dead_ms = core.plan.options["dead_time"]
+        self._pulse_ms = core.plan.options["pulse"]
         self._on_selected = events.declare("block", "selected", "cab", False)
         self._on_reversed = events.declare("block", "reversed", NO_YES, False)
         self._on_fed = events.declare("block", "fed", "cab", False)
         self._on_pulsed = events.declare("block", "pulsed", "cab", False)
-        self._timer = railroad.timers.add("relays", count, self._waited)
-        self._sweep_timer = railroad.timers.add("sweep", 1, self._sweep_on)
-        self._queue = Queue(count, self._advance)
-        railroad.queues.append(self._queue)
+        self._timer = core.timers.add("relays", count, self._waited)
+        self._sweep_timer = core.timers.add("sweep", 1, self._sweep_on)
+        self._pause = core.timers.add("pause", len(cabs.all), self._pause_over)
+        self._queue = core.queue(count, self._advance)
         events.listen("block", "cab", self.review)
 
     def review(self, block: int, cab: int) -> None:
@@ -53,6 +58,22 @@ class Feeds:
 
     def busy(self, block: int) -> bool:
         return self.sweeping != NONE or self._timers.running(self._timer + block)
+
+    def pause(self, cab: int) -> None:
+        self.pausing[cab] = 1
+        self._timers.start(self._pause + cab, self._dead_ms)
+
+    def _pause_over(self, index: int) -> None:
+        cab = self._cabs[index]
+        block = cab.train.tail
+        while block != NONE and not self.busy(block):
+            block = self._holds.before[block]
+        given_up = cab.next != NONE and self._holds.holder[cab.next] != index
+        if block != NONE or (given_up and self.fed[cab.next] == index):
+            self.pause(index)
+        else:
+            self.pausing[index] = 0
+            self._wake(cab)
 
     def sweep(self) -> None:
         """Give every DT pulse once. For start-up, before any block is held."""
@@ -84,12 +105,12 @@ class Feeds:
     def _advance(self, block: int) -> None:
         if self.busy(block):
             return
-        cab = self._track.holder[block]
+        cab = self._holds.holder[block]
         if cab != NONE and (self._track.failed[block] or self._cabs[cab].broken):
             cab = NONE  # what cannot be controlled is disconnected
         reverse = self.reversed[block]
         if cab != NONE and self._polarity[block]:
-            reverse = self._track.exit[block] & 1 != self._cabs[cab].direction
+            reverse = self._holds.exit[block] & 1 != self._cabs[cab].direction
         ready = cab == self.selected[block] and reverse == self.reversed[block]
         if self.fed[block] != NONE:
             if not ready:

@@ -1,13 +1,23 @@
-"""Carries what is known of the railroad into a newly built one, by name."""
+"""Carries what is known of the railroad into a newly built one, by name.
+
+It starts from what a power cut would keep, and adds all that a STATE declares to outlast `apply`.
+"""
 
 from blockpost.layout.plan import REVERSE
 from blockpost.layout.table import NONE
 from blockpost.logic.occupancy import CLEAR
+from blockpost.logic.state import APPLY, names
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from blockpost.logic.cab import Cab
     from blockpost.logic.railroad import Railroad
+
+
+def _lasting(part: "Any") -> "dict[str, Any]":
+    return {name: getattr(part, name) for name in names(part, APPLY)}
 
 
 class Handover:
@@ -15,49 +25,69 @@ class Handover:
 
     def __init__(self, old: "Railroad") -> None:
         plan = old.plan
-        self.remembered, self.unsaved = old.remembered, old.unsaved
+        old.archive.store()
+        self.facts, self.unsaved = old.memory.facts, old.memory.unsaved
         self.stopped = old.cabs.stopped
-        self._cabs, self._blocks = plan.cabs.names, plan.blocks.names
-        self._turnouts, self._position = plan.turnouts.names, old.turnouts.position
-        self._occupancy, self._exit, self._run = old.occupancy.state, old.track.exit, old.drive.run
-        self._trains = [(cab, old.cabs.blocks_of(cab)) for cab in old.cabs.waiting]
+        self._names = {kind: plan.table(kind).names for kind in ("cab", "block", "turnout")}
+        self._position, self._occupancy = old.turnouts.position, old.occupancy.state
+        self._cabs = [(_lasting(cab), _lasting(cab.train)) for cab in old.cabs.all]
+        self._rows = _lasting(old.trains), _lasting(old.drive)
+        self._running = []
+        for cab in old.cabs.waiting:
+            blocks = [b for b in old.holds.chain(cab.train.tail) if old.trains.entered[b]]
+            self._running.append((cab.index, cab.direction, [old.holds.exit[b] for b in blocks]))
+
+    def _same(self, new: "Railroad", kind: str, was: int) -> int:
+        return NONE if was == NONE else new.plan.table(kind).find(self._names[kind][was])
+
+    def _carry(self, new: "Railroad", part: "Any", values: "dict[str, Any]") -> None:
+        for entry in part.STATE:
+            if not isinstance(entry, str):
+                value = values[entry[0]]
+                setattr(part, entry[0], self._same(new, entry[2], value) if entry[2:] else value)
+
+    def _carry_row(self, new: "Railroad", part: "Any", arrays: "dict[str, Any]", was: int) -> None:
+        for name, array in arrays.items():
+            getattr(part, name)[self._same(new, part.ROWS, was)] = array[was]
 
     def give(self, new: "Railroad") -> None:
-        """`new` has had its first look at the inputs."""
-        for was, name in enumerate(self._turnouts):
-            turnout = new.plan.turnouts.find(name)
-            if turnout != NONE and self._position[was] <= REVERSE:
-                new.turnouts.assume(turnout, self._position[was])
+        """`new` was built from `facts`, and has had its first look at the inputs."""
+        for was, position in enumerate(self._position):
+            turnout = self._same(new, "turnout", was)
+            if turnout != NONE and position <= REVERSE:
+                new.turnouts.assume(turnout, position)
         for was, state in enumerate(self._occupancy):
-            block = self._same_block(new, was)
+            block = self._same(new, "block", was)
             if block != NONE and state == CLEAR:
                 new.occupancy.vouch(block)
-        for cab, blocks in self._trains:
-            if not self._carry_cab(new, cab, blocks):
-                name = self._cabs[cab.index]
+        for was, (controls, train) in enumerate(self._cabs):
+            index = self._same(new, "cab", was)
+            if index != NONE:  # an idle cab has these too
+                new.orders.switching(index, controls["switching"])
+                new.trains.name(new.trains.all[index], train["number"], train["kind"])
+        for was, direction, exits in self._running:
+            index = self._same(new, "cab", was)
+            if index == NONE or not self._take_up(new, new.cabs.all[index], was, direction, exits):
+                name = self._names["cab"][was]
                 new.events.note(f"cab {name} was released: its train does not fit the new layout")
 
-    def _carry_cab(self, new: "Railroad", was: "Cab", blocks: "list[int]") -> bool:
-        index = new.plan.cabs.find(self._cabs[was.index])
+    def _take_up(
+        self, new: "Railroad", cab: "Cab", was: int, direction: int, old_exits: "list[int]"
+    ) -> bool:
         exits: list[int] = []
-        for old_block in blocks:
-            if old_block != was.ahead:
-                block = self._same_block(new, old_block)
-                leaving = 2 * block + (self._exit[old_block] & 1)
-                if block == NONE or (exits and new.track.beyond[exits[-1]] != leaving ^ 1):
-                    return False
-                if leaving & 1 != was.direction and not new.plan.blocks["polarity"][block]:
-                    return False
-                exits.append(leaving)
-        if index == NONE:
-            return False
-        cab = new.cabs.all[index]
-        new.orders.take_up(cab, exits, was.direction)
-        cab.restricted, cab.turning, cab.backing = was.restricted, was.turning, was.backing
-        cab.drawing, new.drive.run[index] = was.drawing, self._run[was.index]
-        cab.crept = self._same_block(new, was.crept)
-        new.alarms.set(cab, was.alarm, self._same_block(new, was.alarm_block))
+        for end in old_exits:
+            block = self._same(new, "block", end >> 1)
+            leaving = 2 * block + (end & 1)
+            if block == NONE or (exits and new.track.beyond[exits[-1]] != leaving ^ 1):
+                return False
+            if leaving & 1 != direction and not new.plan.blocks["polarity"][block]:
+                return False
+            exits.append(leaving)
+        new.taking.take_up(cab, exits, direction)
+        self._carry(new, cab, self._cabs[was][0])
+        self._carry(new, cab.train, self._cabs[was][1])
+        for end in old_exits:
+            self._carry_row(new, new.trains, self._rows[0], end >> 1)
+        self._carry_row(new, new.drive, self._rows[1], was)
+        new.trains.announce(cab.train)
         return True
-
-    def _same_block(self, new: "Railroad", block: int) -> int:
-        return NONE if block == NONE else new.plan.blocks.find(self._blocks[block])

@@ -11,7 +11,9 @@ from blockpost.logic.turnouts import UNKNOWN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from blockpost.logic.railroad import Railroad
+    from blockpost.logic.cabs import Cabs
+    from blockpost.logic.core import Core
+    from blockpost.logic.memory import Memory
     from blockpost.logic.turnouts import Turnouts
 
 _MARK = "turnouts thrown"
@@ -20,22 +22,24 @@ _LATER_MS = const(2000)
 
 
 class Homing:
-    """Its state is all in `Railroad.remembered`."""
+    """Its state is all in `Memory`."""
 
-    def __init__(self, railroad: "Railroad", turnouts: "Turnouts") -> None:
-        self._railroad = railroad
+    def __init__(self, core: "Core", cabs: "Cabs", memory: "Memory", turnouts: "Turnouts") -> None:
+        self._timers = core.timers
+        self._cabs = cabs
+        self._memory = memory
         self._turnouts = turnouts
         self._keys: dict[int, str] = {}
         self._in_block: dict[int, list[int]] = {}
-        for turnout, feedback in enumerate(railroad.plan.turnouts["feedback"]):
+        for turnout, feedback in enumerate(core.plan.turnouts["feedback"]):
             if not feedback:
                 key = self._keys[turnout] = turnouts.key("turnout", turnout)
                 self._in_block.setdefault(turnouts.block_of(turnout), []).append(turnout)
-                stored = railroad.remembered.get(key, "")
+                stored = memory.facts.get(key, "")
                 turnouts.last[turnout] = stored.startswith(LEGS[REVERSE])
                 if self._trusted(turnout):
                     turnouts.assume(turnout, turnouts.last[turnout])
-        timers, events = railroad.timers, railroad.events
+        timers, events = core.timers, core.events
         self._timer = timers.add("store", 1, self._store)
         timers.start(timers.add("forget", 1, self._forget), 0)
         events.listen("block", "occupied", self._block_changed)
@@ -45,15 +49,15 @@ class Homing:
         events.listen("turnout", "position", self._moved)
 
     def _trusted(self, turnout: int) -> bool:
-        remembered = self._railroad.remembered
+        remembered = self._memory.facts
         return _MARK not in remembered and remembered.get(self._keys[turnout]) in LEGS
 
     def distrust(self, turnout: int) -> bool:
         """It is about to move. True if it must wait for flash to be told."""
         trusted = self._trusted(turnout)
         if trusted:
-            self._railroad.remember(_MARK, "yes", True)
-            self._railroad.timers.start(self._timer, _SOON_MS)
+            self._memory.remember(_MARK, "yes", True)
+            self._timers.start(self._timer, _SOON_MS)
         return trusted
 
     def _block_changed(self, block: int, _: int) -> None:
@@ -71,24 +75,24 @@ class Homing:
         if turnout in self._keys:
             if (
                 position <= REVERSE
-                and self._railroad.remembered.get(self._keys[turnout]) != LEGS[position]
+                and self._memory.facts.get(self._keys[turnout]) != LEGS[position]
             ):
                 self.distrust(turnout)  # it has been confirmed otherwise than flash says
-            self._railroad.timers.start(self._timer, _SOON_MS)
+            self._timers.start(self._timer, _SOON_MS)
 
     def _store(self, _: int) -> None:
-        railroad, turnouts = self._railroad, self._turnouts
-        if turnouts.running or turnouts.pending or railroad.moving_cab():
-            railroad.timers.start(self._timer, _LATER_MS)
+        memory, turnouts = self._memory, self._turnouts
+        if turnouts.running or turnouts.pending or self._cabs.moving_name():
+            self._timers.start(self._timer, _LATER_MS)
             return
         for turnout, key in self._keys.items():
             doubt = "?" if turnouts.position[turnout] == UNKNOWN else ""
-            railroad.remember(key, LEGS[turnouts.last[turnout]] + doubt, True)
-        railroad.remember(_MARK, "", True)
+            memory.remember(key, LEGS[turnouts.last[turnout]] + doubt, True)
+        memory.remember(_MARK, "", True)
 
     def _forget(self, _: int) -> None:
         """A position that this layout does not keep up to date would go stale."""
         kept = set(self._keys.values())
-        for key in list(self._railroad.remembered):
+        for key in list(self._memory.facts):
             if key.startswith("turnout ") and key not in kept:
-                self._railroad.remember(key, "", True)
+                self._memory.remember(key, "", True)

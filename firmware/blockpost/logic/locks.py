@@ -6,12 +6,18 @@ from blockpost.layout.names import fold
 from blockpost.layout.plan import NORMAL, REVERSE
 from blockpost.layout.table import NONE
 from blockpost.logic.occupancy import CLEAR
-from blockpost.logic.queue import Queue
 from blockpost.logic.rulebook import BY_HAND, FREE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from blockpost.logic.railroad import Railroad
+    from blockpost.logic.cabs import Cabs
+    from blockpost.logic.core import Core
+    from blockpost.logic.holds import Holds
+    from blockpost.logic.lookout import Lookout
+    from blockpost.logic.memory import Memory
+    from blockpost.logic.occupancy import Occupancy
+    from blockpost.logic.track import Track
+    from blockpost.logic.turnouts import Turnouts
 
 SECURED = 0
 TIMING = 1  # neither secured nor released
@@ -35,25 +41,37 @@ _RETRY_MS = const(250)
 
 class Locks:
     STATE = ("state", "controls", "lights", "begun")
-    CONSOLE = ("locks",)
-    DEVICES = ("locks",)
 
-    def __init__(self, railroad: "Railroad") -> None:
-        self._table = table = railroad.plan.table("lock")
+    def __init__(
+        self,
+        core: "Core",
+        track: "Track",
+        holds: "Holds",
+        occupancy: "Occupancy",
+        cabs: "Cabs",
+        lookout: "Lookout",
+        turnouts: "Turnouts",
+        memory: "Memory",
+    ) -> None:
+        self._table = table = core.plan.table("lock")
         count = len(table)
-        sealed = [self._key(lock) not in railroad.remembered for lock in range(count)]
+        sealed = [self._key(lock) not in memory.facts for lock in range(count)]
         self.state = bytearray([SECURED if seal else EMERGENCY for seal in sealed])
         self.controls = bytearray([PADLOCK | MATE_PADLOCK] * count)
         self.lights = bytearray(count)
         self.begun = bytearray(count)  # the padlock's coming off has been noticed
-        self._railroad = railroad
-        self._turnouts = turnouts = railroad.turnouts
-        self._timers = timers = railroad.timers
-        self._events = events = railroad.events
+        self._plan = core.plan
+        self._track = track
+        self._holds = holds
+        self._occupancy = occupancy
+        self._cabs = cabs
+        self._memory = memory
+        self._turnouts = turnouts
+        self._timers = timers = core.timers
+        self._events = events = core.events
         self._on_state = events.declare("lock", "state", STATES)
         self._on_lights = events.declare("lock", "lights", None, False)
-        self._queue = Queue(count, self._evaluate)
-        railroad.queues.append(self._queue)
+        self._queue = core.queue(count, self._evaluate)
         self._timer = timers.add("time_release", count, self._time_up)
         self._overdue = timers.add("overdue", count, self._late)
         self._retry = timers.add("route_wait", count, self._queue.put)
@@ -68,11 +86,11 @@ class Locks:
             for turnout in ends:
                 self.working[turnout] = lock
                 self._in_block.setdefault(turnouts.block_of(turnout), []).append(lock)
-                railroad.lookout.guard(turnouts.block_of(turnout), guard)
+                lookout.guard(turnouts.block_of(turnout), guard)
             for block in table["west"][lock] + table["east"][lock]:
                 self._watching.setdefault(block, []).append(lock)
             self._queue.put(lock)
-        self._own_lock = self._holds
+        self._own_lock = self._lock_on
         turnouts.locks.append(self._own_lock)
         turnouts.lever_locks.append(self._pedal_up)
         events.listen("block", "occupied", self._block_changed)
@@ -83,12 +101,12 @@ class Locks:
 
     def control(self, lock: int, control: int, on: int) -> None:
         """Where the far end has no padlock of its own, the one stands for both."""
-        wiring = self._railroad.plan.wiring
+        wiring = self._plan.wiring
         if control == PADLOCK and not wiring.has("lock", "mate_padlock", lock, len(self.state)):
             control |= MATE_PADLOCK
         self.controls[lock] = self.controls[lock] & ~control | (control if on else 0)
         if control == EMERGENCY_LEVER and on and self.state[lock] != EMERGENCY:
-            self._railroad.remember(self._key(lock), "used", True)
+            self._memory.remember(self._key(lock), "used", True)
             self._set(lock, EMERGENCY)
         self._queue.put(lock)
 
@@ -96,7 +114,7 @@ class Locks:
         cause = self.unrestored(lock) if self.state[lock] == EMERGENCY else "its seal is not broken"
         if cause:
             raise Refused(f"{self._table.label(lock)}: {cause}")
-        self._railroad.remember(self._key(lock), "", True)
+        self._memory.remember(self._key(lock), "", True)
         self._set(lock, SECURED)
         self._queue.put(lock)
 
@@ -106,8 +124,8 @@ class Locks:
         if controls & EMERGENCY_LEVER:
             return "the emergency lever is not back"
         for turnout in self._ends[lock]:
-            if self._railroad.track.lie[turnout] != NORMAL:
-                return self._railroad.plan.turnouts.label(turnout) + " is not proven normal"
+            if self._track.lie[turnout] != NORMAL:
+                return self._plan.turnouts.label(turnout) + " is not proven normal"
         if not controls & PADLOCK:
             return "the padlock is off"
         return "" if controls & MATE_PADLOCK else "the padlock at the far end is off"
@@ -125,13 +143,13 @@ class Locks:
             for other in self._turnouts.locks:
                 cause = "" if other is self._own_lock else other(turnout)
                 if cause:
-                    return f"{self._railroad.plan.turnouts.label(turnout)} {cause}"
+                    return f"{self._plan.turnouts.label(turnout)} {cause}"
         return ""
 
     def _guard(self, leaving: int, entry: int, cab: int) -> int:
         return FREE if self.unsecured(entry >> 1) == NONE else BY_HAND
 
-    def _holds(self, turnout: int) -> str:
+    def _lock_on(self, turnout: int) -> str:
         lock = self.working.get(turnout)
         if lock is None:
             return ""
@@ -140,8 +158,8 @@ class Locks:
             cause = "which is not released"
         elif self._turnouts.position[turnout] != NORMAL:
             return ""  # nothing must keep it from being put back
-        elif turnout != own and self._railroad.track.lie[own] != REVERSE:
-            cause = f"until {self._railroad.plan.turnouts.label(own)} is reversed"
+        elif turnout != own and self._track.lie[own] != REVERSE:
+            cause = f"until {self._plan.turnouts.label(own)} is reversed"
         elif controls & (PADLOCK if turnout == own else MATE_PADLOCK):
             cause = "" if controls & EMERGENCY_LEVER else "whose padlock is on"
         else:
@@ -164,13 +182,13 @@ class Locks:
             self._queue.put(self.working[turnout])
 
     def _clear(self, lock: int, side: str) -> bool:
-        state = self._railroad.occupancy.state
+        state = self._occupancy.state
         return all(state[block] == CLEAR for block in self._table[side][lock])
 
     def _nothing_near(self, lock: int) -> bool:
         for turnout in self._ends[lock]:
-            holder = self._railroad.track.holder[self._turnouts.block_of(turnout)]
-            if holder != NONE and self._railroad.cabs.all[holder].moving:
+            holder = self._holds.holder[self._turnouts.block_of(turnout)]
+            if holder != NONE and self._cabs.all[holder].moving:
                 return False
         return self._clear(lock, "west") and self._clear(lock, "east")
 
@@ -230,5 +248,5 @@ class Locks:
             self.state[lock] = state
             self._reset(lock)
             for turnout in self._ends[lock]:
-                self._railroad.track.touch(self._turnouts.block_of(turnout))
+                self._track.touch(self._turnouts.block_of(turnout))
             self._events.emit(self._on_state, lock, state)

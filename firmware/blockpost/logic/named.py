@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 def named_value(railroad: "Railroad", cab: int, code: str, block: int) -> bool:
     """Takes what `layout.named.read_named` returns."""
-    feeds, track = railroad.feeds, railroad.track
+    feeds, holds = railroad.feeds, railroad.holds
     if code == "d":
         return bool(railroad.occupancy.state[block])
     if code == "c" or code == "p":
@@ -20,10 +20,10 @@ def named_value(railroad: "Railroad", cab: int, code: str, block: int) -> bool:
         who = feeds.pulsed[block] if (feeds.fed[block] != NONE) == (code == "ct") else NONE
     else:
         side = EAST if code[0] == "e" else WEST
-        who = track.holder[block] if track.exit[block] == 2 * block + side else NONE
+        who = holds.holder[block] if holds.exit[block] == 2 * block + side else NONE
         if who != NONE and code[1] != "b":
-            train = railroad.cabs.all[who]
-            colour = "g" if train.aspect == GREEN else "y" if train.aspect < RED else "r"
-            if train.front != block or train.aspect == DARK or colour != code[1]:
+            shown = railroad.cabs.all[who]
+            colour = "g" if shown.aspect == GREEN else "y" if shown.aspect < RED else "r"
+            if shown.train.front != block or shown.aspect == DARK or colour != code[1]:
                 who = NONE
     return who != NONE and (cab == NONE or cab == who)

@@ -1,12 +1,15 @@
 """Occupy fast, clear slowly."""
 
 from blockpost.compat import const
+from blockpost.layout.table import NONE
 from blockpost.logic.events import NO_YES
-from blockpost.logic.queue import Queue
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from blockpost.logic.railroad import Railroad
+    from collections.abc import Callable
+
+    from blockpost.logic.core import Core
+    from blockpost.logic.track import Track
 
 CLEAR = const(0)
 UNPROVED = const(1)  # nothing seen since power-up or a fault, but not yet for long enough
@@ -14,6 +17,8 @@ FADING = const(2)  # seen within the clear delay
 DETECTED = const(3)
 
 HIDDEN = const(2)  # in `blind`: a train was detected until the detector went blind
+
+_SIGHTING_MS = const(300)  # for a relay to close, and a detector to answer, once there is power
 
 LAMP = ("off", "on", "flashing")
 
@@ -26,9 +31,11 @@ class Occupancy:
     """
 
     STATE = ("state", "detector", "flickering", "timing", "flickers", "lamp", "proved", "blind")
+    # Given by `Following`: the block, what it was, and whether it could not have been seen sooner.
+    on_fill: "Callable[[int, int, bool], None]"
 
-    def __init__(self, railroad: "Railroad") -> None:
-        count = len(railroad.plan.blocks)
+    def __init__(self, core: "Core", track: "Track") -> None:
+        count = len(core.plan.blocks)
         self.state = bytearray([UNPROVED] * count)
         self.detector = bytearray(count)
         self.blind = bytearray(count)  # the detector could not see a train now
@@ -37,18 +44,20 @@ class Occupancy:
         self.flickers = 0
         self.lamp = 1 if count else 0
         self.proved = 0  # how far the proof at power-up has come
-        self._track = railroad.track
-        self._events = events = railroad.events
-        self._timers = timers = railroad.timers
-        self._delay_ms = railroad.plan.options["clear_delay"]
+        self._track = track
+        self._events = events = core.events
+        self._timers = timers = core.timers
+        self._delay_ms = core.plan.options["clear_delay"]
         self._on_occupied = events.declare("block", "occupied", NO_YES)
         self._on_flicker = events.declare("block", "flickering", NO_YES)
         self._on_lamp = events.declare("system", "timing", LAMP, False)
         self._delay = timers.add("clear_delay", count, self._delay_over)
         self._patience = timers.add("flicker", count, self._patience_over)
+        self._sighting = NONE
+        if not core.plan.options["bias"]:
+            self._sighting = timers.add("sighting", count, lambda _: None)
         # One timer proves every block at power-up; each then clears as the scan has time.
-        self._proving = Queue(1, self._prove)
-        railroad.queues.append(self._proving)
+        self._proving = core.queue(1, self._prove)
         timers.start(timers.add("power_up", 1, self._proving.put), self._delay_ms)
 
     def detect(self, block: int, on: int) -> None:
@@ -86,7 +95,9 @@ class Occupancy:
         """The clear delay counts from when the detector can see again."""
         if blind != bool(self.blind[block]):
             self.blind[block] = HIDDEN if blind and self.state[block] == DETECTED else blind
-            if not blind and self.state[block] != CLEAR and not self._track.failed[block]:
+            if not blind and self.state[block] == CLEAR:
+                self._timers.start(self._sighting + block, _SIGHTING_MS)
+            elif not blind and not self._track.failed[block]:
                 self._timers.start(self._delay + block, self._delay_ms)
 
     def assume(self, block: int, occupied: bool) -> None:
@@ -94,11 +105,20 @@ class Occupancy:
         if self.state[block] != DETECTED and not self._track.failed[block]:
             self._timers.stop(self._delay + block)
             self._steady(block)
+            if self.blind[block]:
+                self.blind[block] = HIDDEN if occupied else 1
             self._set(block, FADING if occupied else CLEAR)
+
+    def shows(self, block: int) -> bool:
+        """Is something detected in it, or was it when the detector last could see?"""
+        return self.state[block] == DETECTED or self.blind[block] == HIDDEN
 
     def _set(self, block: int, state: int) -> None:
         was = self.state[block]
         self.state[block] = state
+        if was < FADING <= state:
+            sighting = self._sighting != NONE and self._timers.running(self._sighting + block)
+            self.on_fill(block, was, sighting or self.blind[block] != 0)
         if (was == CLEAR) != (state == CLEAR):
             self._track.touch(block)
             self._events.emit(self._on_occupied, block, state != CLEAR)

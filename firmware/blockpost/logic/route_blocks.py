@@ -7,7 +7,6 @@ the rest of a route can go on releasing after its entrance is free for another.
 from blockpost.compat import const, ints
 from blockpost.layout.table import NONE
 from blockpost.logic.occupancy import DETECTED, FADING
-from blockpost.logic.queue import Queue
 from blockpost.logic.relays import Relays
 from blockpost.logic.rulebook import (
     BY_HAND,
@@ -22,8 +21,16 @@ from blockpost.logic.rulebook import (
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from blockpost.logic.railroad import Railroad
+    from blockpost.logic.core import Core
+    from blockpost.logic.holds import Holds
+    from blockpost.logic.locks import Locks
+    from blockpost.logic.lookout import Lookout
+    from blockpost.logic.occupancy import Occupancy
     from blockpost.logic.routes import Routes
+    from blockpost.logic.stock import Stock
+    from blockpost.logic.track import Track
+    from blockpost.logic.trains import Trains
+    from blockpost.logic.turnouts import Turnouts
 
 _CUR = const(1)  # called by an entrance
 _LUR = const(2)  # locked
@@ -48,9 +55,21 @@ _TOGETHER_MS = const(50)  # detectors that clear this close together cannot be p
 class RouteBlocks:
     STATE = ("bits", "owner", "source", "exit", "next", "mark", "fate", "needs")
 
-    def __init__(self, railroad: "Railroad", routes: "Routes") -> None:
-        count = len(railroad.plan.blocks)
-        self._relays = Relays(railroad.events, "block", count, "CUR -LUR")
+    def __init__(
+        self,
+        core: "Core",
+        track: "Track",
+        holds: "Holds",
+        trains: "Trains",
+        stock: "Stock",
+        occupancy: "Occupancy",
+        lookout: "Lookout",
+        turnouts: "Turnouts",
+        locks: "Locks | None",
+        routes: "Routes",
+    ) -> None:
+        count = len(core.plan.blocks)
+        self._relays = Relays(core.events, "block", count, "CUR -LUR")
         self.bits = self._relays.bits
         self.owner = ints(count, NONE)  # its entrance signal
         self.source = ints(count, NONE)  # the end of the block before, by which the route comes
@@ -60,25 +79,29 @@ class RouteBlocks:
         self.fate = bytearray(count)
         self.needs: list[tuple[int, ...]] = [()] * count
         self.related: dict[int, tuple[int, ...]] = {}  # route blocks that a block's state bears on
-        self.queue = Queue(count, self._evaluate)
-        self._railroad = railroad
+        self.queue = core.queue(count, self._evaluate)
+        self._plan = core.plan
+        self._timers = core.timers
+        self._holds = holds
+        self._in_train = trains.entered
+        self._stock = stock.mark
+        self._turnouts = turnouts
+        self._locks = locks
         self._routes = routes
-        self._track = railroad.track
-        self._state = railroad.occupancy.state
-        diamonds = railroad.parts.get("diamonds")
-        self.across: dict[int, tuple[int, ...]] = diamonds.across if diamonds else {}
-        self._delay = next(g[1] for g in railroad.timers.groups if g[0] == "clear_delay")
+        self._track = track
+        self._state = occupancy.state
+        self.across = track.across
+        self._delay = next(g[1] for g in core.timers.groups if g[0] == "clear_delay")
         guard = self._guard
         for block in range(count):
-            railroad.lookout.guard(block, guard)
-        railroad.queues.append(self.queue)
-        railroad.track.watchers.append(self._wake)
-        railroad.events.listen("block", "occupied", self._occupied)
-        railroad.events.listen("cab", "front", self._entered)
+            lookout.guard(block, guard)
+        track.watchers.append(self._wake)
+        core.events.listen("block", "occupied", self._occupied)
+        core.events.listen("cab", "front", self._entered)
 
     def lock(self, signal: int, port: int, kind: int, needs: "tuple[int, ...]", rear: int) -> int:
         """Lock the block that is entered by `port`, and return it."""
-        plan = self._railroad.plan
+        plan = self._plan
         entry = plan.end_of(port)
         block = entry >> 1
         self.owner[block] = signal
@@ -98,7 +121,7 @@ class RouteBlocks:
         needs, points = self.needs[block], self._routes.points
         self.needs[block] = ()
         for need in needs:
-            home = self._railroad.turnouts.block_of(need >> 1)
+            home = self._turnouts.block_of(need >> 1)
             if points.unlock(need):
                 for other in self.related.get(home, ()):
                     if need in self.needs[other]:
@@ -157,20 +180,20 @@ class RouteBlocks:
 
     def hindrance(self, block: int) -> int:
         """FREE, or the reason for which a locked block keeps its signal at stop."""
-        track = self._track
-        if track.failed[block]:
+        holds = self._holds
+        if self._track.failed[block]:
             return OCCUPIED
         if self.exit[block] == self._routes.paths.at[self.owner[block]]:
             pass  # right round an oval: what stands here is the train itself
-        elif self._state[block] or track.entered[block]:
+        elif self._state[block] or self._in_train[block] or self._stock[block]:
             if not self._calls_on(block):
                 return OCCUPIED
-        elif track.holder[block] != NONE and track.behind[block] != self.source[block] >> 1:
+        elif holds.holder[block] != NONE and holds.behind[block] != self.source[block] >> 1:
             return HELD
         for other in self.across.get(block, ()):
-            if self._state[other] or track.holder[other] != NONE:
+            if self._state[other] or self._stock[other] or holds.holder[other] != NONE:
                 return DIAMOND
-        locks = self._railroad.parts.get("locks")
+        locks = self._locks
         return BY_HAND if locks and locks.unsecured(block) != NONE else FREE
 
     def _expects(self, block: int) -> bool:
@@ -195,7 +218,7 @@ class RouteBlocks:
 
     def _occupied(self, block: int, occupied: int) -> None:
         if not occupied:
-            if self._track.holder[block] == NONE:
+            if self._holds.holder[block] == NONE:
                 for other in self.related.get(block, ()):
                     if self.bits[other] & ONLY and self.source[other] >> 1 == block:
                         self._call_in(other)
@@ -210,7 +233,7 @@ class RouteBlocks:
 
     def _entered(self, cab: int, block: int) -> None:
         ours = block != NONE and self.owner[block] != NONE
-        if ours and self._track.behind[block] == self.source[block] >> 1:
+        if ours and self._holds.behind[block] == self.source[block] >> 1:
             self._call_in(block)
 
     def _follow(self, block: int, rear: int) -> None:
@@ -234,7 +257,7 @@ class RouteBlocks:
         self._put(onward)
 
     def _about_to_clear(self, block: int) -> bool:
-        timers = self._railroad.timers
+        timers = self._timers
         return self._state[block] == FADING and timers.left_ms(self._delay + block) <= _TOGETHER_MS
 
     def _evaluate(self, block: int) -> None:

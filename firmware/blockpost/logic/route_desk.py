@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
-    from blockpost.logic.railroad import Railroad
+    from blockpost.logic.core import Core
     from blockpost.logic.routes import Routes
 
 # Each key has the bit of its place. The two bits after them are the direction, odd and even.
@@ -46,24 +46,26 @@ class RouteDesk:
     STATE = ("bits", "selected", "held")
     KEYS = KEYS
 
-    def __init__(self, railroad: "Railroad", routes: "Routes") -> None:
+    def __init__(self, core: "Core", routes: "Routes") -> None:
         names = "М ОГ ГКМ ВУ БС alternative unlock П НГ Н Ч"  # noqa: RUF001
-        self._relays = Relays(railroad.events, "system", 1, names)
+        self._relays = Relays(core.events, "system", 1, names)
         self.bits = self._relays.bits
         self.selected = NONE
         self.held = 0  # wired keys that are down, or stuck
-        self._railroad = railroad
+        self._plan = core.plan
+        self._timers = core.timers
+        self._events = core.events
         self._routes = routes
-        self._timer = railroad.timers.add("route_selection", 1, self.reset)
-        self._on_desk = railroad.events.declare("system", "desk", None, False)
+        self._timer = core.timers.add("route_selection", 1, self.reset)
+        self._on_desk = core.events.declare("system", "desk", None, False)
 
     def _set(self, mask: int, on: bool) -> None:
         self._relays.set(0, mask, on)
-        self._railroad.events.emit(self._on_desk, 0, self.bits[0])
+        self._events.emit(self._on_desk, 0, self.bits[0])
         if self.bits[0]:
-            self._railroad.timers.start(self._timer, _LAPSE_MS)
+            self._timers.start(self._timer, _LAPSE_MS)
         else:
-            self._railroad.timers.stop(self._timer)
+            self._timers.stop(self._timer)
 
     def reset(self, _: int = 0) -> None:
         if self.selected != NONE and self._routes.button(self.selected) == FLASHING:
@@ -92,14 +94,14 @@ class RouteDesk:
             raise Refused(label + " is selected; press its exit, or reset")
 
     def entrance(self, button: int) -> int:
-        signals = self._railroad.plan.signals
+        signals = self._plan.signals
         if button >= len(signals) or not signals["controlled"][button]:
             label = self._routes.paths.label(button)
             raise Refused(label + " is not a controlled signal, so no route begins there")
         return button
 
     def _odd_side(self, block: int) -> int:
-        stations, side = self._railroad.plan.table("station"), WEST
+        stations, side = self._plan.table("station"), WEST
         for row, blocks in enumerate(stations["blocks"]):
             if (not blocks or block in blocks) and stations["odd"][row] is not None:
                 side = stations["odd"][row]

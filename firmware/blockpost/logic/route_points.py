@@ -7,7 +7,9 @@ from blockpost.logic.relays import Relays
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from blockpost.logic.railroad import Railroad
+    from blockpost.logic.core import Core
+    from blockpost.logic.track import Track
+    from blockpost.logic.turnouts import Turnouts
 
 _NLR = const(1)  # a route needs it normal
 _RLR = const(2)
@@ -19,24 +21,25 @@ _ASKED = const(16)  # its machine has taken the call
 class RoutePoints:
     STATE = ("bits", "users", "owner")
 
-    def __init__(self, railroad: "Railroad") -> None:
-        count = len(railroad.plan.turnouts)
-        self._relays = Relays(railroad.events, "turnout", count, "NLR RLR WZR NKZLPR")
+    def __init__(self, core: "Core", track: "Track", turnouts: "Turnouts") -> None:
+        count = len(core.plan.turnouts)
+        self._relays = Relays(core.events, "turnout", count, "NLR RLR WZR NKZLPR")
         self.bits = self._relays.bits
         self.users = ints(count)  # blocks that lock it: routes can share a flank turnout
         self.owner = ints(count, NONE)  # the entrance of one of them
-        self._railroad = railroad
-        self._turnouts = railroad.turnouts
+        self._plan = core.plan
+        self._track = track
+        self._turnouts = turnouts
         self._calling = False
         self.may_throw = True
-        railroad.turnouts.locks.append(self._lock_on)
+        turnouts.locks.append(self._lock_on)
 
     def _lock_on(self, turnout: int) -> str:
         if self._calling or not self.users[turnout]:
             return ""
         if self._turnouts.starting == self.bound(turnout) and self.bits[turnout] & _WZR:
             return ""  # it is the route's own throw
-        entrance = self._railroad.plan.signals.label(self.owner[turnout])
+        entrance = self._plan.signals.label(self.owner[turnout])
         return "is locked by the route from " + entrance
 
     def bound(self, turnout: int) -> int:
@@ -50,7 +53,7 @@ class RoutePoints:
             return "" if position == self.bound(turnout) else self._lock_on(turnout)
         if position == turnouts.bound_for(turnout):
             return ""
-        if self._railroad.plan.turnouts["hand"][turnout]:
+        if self._plan.turnouts["hand"][turnout]:
             return "is worked by hand"
         return turnouts.obstacle(turnout, position)
 
@@ -61,7 +64,7 @@ class RoutePoints:
         self.call(need)
 
     def call(self, need: int) -> None:
-        if self._railroad.track.lie[need >> 1] != need & 1:
+        if self._track.lie[need >> 1] != need & 1:
             self._relays.set(need >> 1, _ASKED, False)
             self._relays.set(need >> 1, _WZR, True)
 
@@ -80,12 +83,12 @@ class RoutePoints:
         A throw is a long step, so `may_throw` allows only one until it is set again.
         """
         turnouts, relays, turnout = self._turnouts, self._relays, need >> 1
-        proved = self._railroad.track.lie[turnout] == need & 1
+        proved = self._track.lie[turnout] == need & 1
         relays.set(turnout, _NKZLPR, proved)
         bits = self.bits[turnout]
         if not bits & _WZR:
             return proved
-        pair = self._railroad.plan.turnouts["pair"][turnout]
+        pair = self._plan.turnouts["pair"][turnout]
         failed = turnouts.fault[turnout] or (pair is not None and turnouts.fault[pair])
         if turnouts.wanted[turnout] == need & 1:
             relays.set(turnout, _ASKED, True)

@@ -1,19 +1,24 @@
 """Sets routes: finds the path, tests all of it, and only then locks it, a step at a time."""
 
-from blockpost.compat import const, load
+from blockpost.compat import const
 from blockpost.errors import Refused
 from blockpost.layout.plan import LEGS
 from blockpost.layout.table import NONE
 from blockpost.logic.route_blocks import ONLY, SHUNT
-from blockpost.logic.rulebook import BY_HAND, DIAMOND, HELD
+from blockpost.logic.rulebook import BY_HAND, DIAMOND
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterator, Sequence
 
     from blockpost.layout.paths import Needs, Path
-    from blockpost.logic.railroad import Railroad
+    from blockpost.logic.cabs import Cabs
+    from blockpost.logic.core import Core
+    from blockpost.logic.holds import Holds
+    from blockpost.logic.locks import Locks
+    from blockpost.logic.occupancy import Occupancy
     from blockpost.logic.routes import Routes
+    from blockpost.logic.track import Track
 
     Leg = tuple[int, int, Path]  # entrance, exit button, path
 
@@ -38,19 +43,37 @@ class RouteSetting:
     A timer steps them, not a queue, so that a long search holds up no other timer.
     """
 
-    def __init__(self, railroad: "Railroad", routes: "Routes") -> None:
-        self._railroad = railroad
+    STATE = ()
+
+    def __init__(
+        self,
+        core: "Core",
+        track: "Track",
+        holds: "Holds",
+        occupancy: "Occupancy",
+        cabs: "Cabs",
+        locks: "Locks | None",
+        routes: "Routes",
+    ) -> None:
+        self._core = core
+        self._timers = core.timers
+        self._events = core.events
+        self._track = track
+        self._holds = holds
+        self._state = occupancy.state
+        self._cabs = cabs
+        self._locks = locks
         self._routes = routes
-        self._plan = railroad.plan
+        self._plan = core.plan
         self._jobs: list[Job] = []
-        self._step = railroad.timers.add("route_job", 1, self._work)
-        self.timer = railroad.timers.add("route_unlock", len(routes.exit), self._time_up)
+        self._step = core.timers.add("route_job", 1, self._work)
+        self.timer = core.timers.add("route_unlock", len(routes.exit), self._time_up)
 
     def submit(self, steps: "Iterator[None]") -> Job:
         if len(self._jobs) >= _MOST_JOBS:
             raise Refused("earlier buttons are still being dealt with")
         self._jobs.append(Job(steps))
-        self._railroad.timers.start(self._step, 0)
+        self._timers.start(self._step, 0)
         return self._jobs[-1]
 
     def overtake(self, signal: int) -> None:
@@ -70,12 +93,12 @@ class RouteSetting:
             job.refusal = ""
         except (Refused, MemoryError) as error:
             job.refusal = str(error) if isinstance(error, Refused) else "memory is full"
-            self._railroad.events.note("route refused: " + job.refusal)
+            self._events.note("route refused: " + job.refusal)
         if job.refusal is not None:
             self._jobs.pop(0)
         if self._jobs:
             rest = job.taken >= _LONG and not job.taken % _REST_EVERY
-            self._railroad.timers.start(self._step, _REST_MS if rest else 0)
+            self._timers.start(self._step, _REST_MS if rest else 0)
 
     def find(
         self, signal: int, button: int, via: "Sequence[int]" = (), rank: int = 0, chain: bool = True
@@ -205,19 +228,22 @@ class RouteSetting:
 
     def hindrance(self, block: int) -> str:
         """What is wrong with a locked block; empty if nothing."""
-        plan, blocks, track = self._plan, self._routes.blocks, self._railroad.track
-        reason, label = blocks.hindrance(block), plan.blocks.label(block)
+        plan, holder = self._plan, self._holds.holder
+        reason, label = self._routes.blocks.hindrance(block), plan.blocks.label(block)
         if reason == DIAMOND:
-            other = self._railroad.parts["diamonds"].fouled_by(block)
-            return f"{label} crosses {plan.blocks.label(other)}, which is in use"
-        if reason == BY_HAND:
-            lock = self._railroad.parts["locks"].unsecured(block)
+            across = self._track.across[block]
+            used = [other for other in across if self._state[other] or holder[other] != NONE]
+            return f"{label} crosses {plan.blocks.label((used or across)[0])}, which is in use"
+        if reason == BY_HAND and self._locks:
+            lock = self._locks.unsecured(block)
             return f"{plan.table('lock').label(lock)} in {label} is not secured"
-        if track.failed[block]:
+        if self._track.failed[block]:
             return label + " has failed wiring"
-        if reason == HELD or (reason and not self._railroad.occupancy.state[block]):
-            return f"{label} is in use by {plan.cabs.label(track.holder[block])}"
-        return label + " is occupied" if reason else ""
+        if not reason or self._state[block]:
+            return label + " is occupied" if reason else ""
+        if holder[block] == NONE:
+            return label + " may hold unseen cars of a parked train"
+        return f"{label} is in use by {plan.cabs.label(holder[block])}"
 
     def _test_again(self, signal: int) -> "Iterator[None]":
         for block in self.members(signal):
@@ -245,8 +271,12 @@ class RouteSetting:
         yield from self._reopen(signal)
 
     def unlock(self, signal: int) -> "Iterator[None]":
-        yield from load("logic.route_emergency").begin(self._railroad, signal)
+        from blockpost.logic.route_emergency import begin
+
+        yield from begin(self._core, self._routes, signal)
 
     def _time_up(self, signal: int) -> None:
-        self._jobs.append(Job(load("logic.route_emergency").complete(self._railroad, signal)))
-        self._railroad.timers.start(self._step, 0)
+        from blockpost.logic.route_emergency import complete
+
+        self._jobs.append(Job(complete(self._core, self._holds, self._cabs, self._routes, signal)))
+        self._timers.start(self._step, 0)

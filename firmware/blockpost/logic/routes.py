@@ -3,7 +3,6 @@
 from blockpost.compat import const, ints
 from blockpost.layout.paths import Paths
 from blockpost.layout.table import NONE
-from blockpost.logic.queue import Queue
 from blockpost.logic.relays import Relays
 from blockpost.logic.route_blocks import DROPPED, ONLY, RELEASING, RouteBlocks
 from blockpost.logic.route_desk import FLASHING, RouteDesk
@@ -15,7 +14,17 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
-    from blockpost.logic.railroad import Railroad
+    from blockpost.logic.cabs import Cabs
+    from blockpost.logic.core import Core
+    from blockpost.logic.holds import Holds
+    from blockpost.logic.locks import Locks
+    from blockpost.logic.lookout import Lookout
+    from blockpost.logic.occupancy import Occupancy
+    from blockpost.logic.signals import Signals
+    from blockpost.logic.stock import Stock
+    from blockpost.logic.track import Track
+    from blockpost.logic.trains import Trains
+    from blockpost.logic.turnouts import Turnouts
 
 _SR = const(1)  # selected
 _GSR = const(2)  # it is to clear when it may
@@ -29,12 +38,23 @@ _RAN_IN = const(128)  # the first block has been occupied since the pull
 
 class Routes:
     STATE = ("bits", "exit", "first", "unfit", "unlit")
-    CONSOLE = ("routes",)
-    DEVICES = ("routes",)
     BUTTONS = ("dark", "steady", "flashing")  # in the order of a lamp's modes
 
-    def __init__(self, railroad: "Railroad") -> None:
-        plan, events = railroad.plan, railroad.events
+    def __init__(
+        self,
+        core: "Core",
+        track: "Track",
+        holds: "Holds",
+        trains: "Trains",
+        stock: "Stock",
+        occupancy: "Occupancy",
+        cabs: "Cabs",
+        lookout: "Lookout",
+        turnouts: "Turnouts",
+        signals: "Signals",
+        locks: "Locks | None",
+    ) -> None:
+        plan, events = core.plan, core.events
         self._table = table = plan.signals
         count = len(table)
         self._relays = Relays(events, "signal", count, "SR GSR UCR -ALSR NR AJR TASR")
@@ -47,19 +67,25 @@ class Routes:
         self.overlaps: list[tuple[int, ...] | None] = (
             table["overlap"] + plan.table("exit")["overlap"]
         )
-        self._railroad = railroad
-        self._state = railroad.occupancy.state
+        self._plan = plan
+        self._timers = core.timers
+        self._events = events
+        self._entered = trains.entered
+        self._turnouts = turnouts
+        self._signals = signals
+        self._state = occupancy.state
         self._on_button = events.declare("signal", "button", self.BUTTONS)
         self._on_signal_exit = events.declare("signal", "DR", ("down", "up"))
         self._on_exit = events.declare("exit", "DR", ("down", "up"))
-        self.timer = railroad.timers.add("route_release", count, self._time_up)
-        parts = railroad.parts
-        self.points = parts["route_points"] = RoutePoints(railroad)
-        self.blocks = parts["route_blocks"] = RouteBlocks(railroad, self)
-        self.setting = RouteSetting(railroad, self)
-        self.desk = parts["route_desk"] = RouteDesk(railroad, self)
-        self.queue = Queue(count, self._evaluate)
-        railroad.queues.append(self.queue)  # after the blocks', so it never acts on old news
+        self.timer = core.timers.add("route_release", count, self._time_up)
+        self.points = RoutePoints(core, track, turnouts)
+        self.blocks = RouteBlocks(
+            core, track, holds, trains, stock, occupancy, lookout, turnouts, locks, self
+        )
+        self.setting = RouteSetting(core, track, holds, occupancy, cabs, locks, self)
+        self.desk = RouteDesk(core, self)
+        # After the blocks' queue, so that it never acts on old news.
+        self.queue = core.queue(count, self._evaluate)
         for button, end in enumerate(paths.at):
             self._relate(self.overlaps[button] or (), end >> 1)
             if button < count and table["controlled"][button]:
@@ -73,9 +99,9 @@ class Routes:
 
     def _needed_at(self, turnout: int, end: int) -> None:
         """Routes over this block end, or from a signal there, lock the turnout and its pair."""
-        plan = self._railroad.plan
+        plan = self._plan
         both = (turnout, plan.turnouts["pair"][turnout])
-        homes = [self._railroad.turnouts.block_of(t) for t in both if t is not None]
+        homes = [self._turnouts.block_of(t) for t in both if t is not None]
         for user in [end] + (plan.entries(end) if end in self.paths.stops else []):
             self._relate(homes, user >> 1)
 
@@ -90,14 +116,14 @@ class Routes:
 
     def select(self, signal: int, on: bool) -> None:
         self._relays.set(signal, _SR, on)
-        self._railroad.events.emit(self._on_button, signal, self.button(signal))
+        self._events.emit(self._on_button, signal, self.button(signal))
 
     def _mark_exit(self, button: int, on: int) -> None:
         count = len(self.exit)
         if button < count:
-            self._railroad.events.emit(self._on_signal_exit, button, on)
+            self._events.emit(self._on_signal_exit, button, on)
         else:
-            self._railroad.events.emit(self._on_exit, button - count, on)
+            self._events.emit(self._on_exit, button - count, on)
 
     def begin(self, signal: int, button: int) -> None:
         self.exit[signal] = button
@@ -117,7 +143,7 @@ class Routes:
         return bool(self.bits[signal] & _NR)
 
     def reopen(self, signal: int) -> None:
-        self._railroad.timers.stop(self.timer + signal)
+        self._timers.stop(self.timer + signal)
         self._relays.set(signal, _NR | _AJR | _TASR | _RAN_IN, False)
         self._relays.set(signal, _GSR, True)
         self.queue.put(signal)
@@ -154,14 +180,14 @@ class Routes:
     def occupied(self, blocks: "tuple[int, ...] | None") -> int:
         """The first of these that is not clear, or NONE."""
         for block in blocks or ():
-            if self._state[block] or self._railroad.track.entered[block]:
+            if self._state[block] or self._entered[block]:
                 return block
         return NONE
 
     def give_up(self, signal: int, fate: int) -> None:
         """Free the entrance, and leave its blocks to their fate."""
-        self._railroad.timers.stop(self.timer + signal)
-        self._railroad.parts["signals"].set_gate(signal, SIGNAL)
+        self._timers.stop(self.timer + signal)
+        self._signals.set_gate(signal, SIGNAL)
         self.blocks.let_go(self.first[signal], fate)
         self._mark_exit(self.exit[signal], 0)
         self.exit[signal] = self.first[signal] = NONE
@@ -178,7 +204,7 @@ class Routes:
         clear = fit and self.bits[signal] & _GSR
         if clear:
             relays.set(signal, _ALSR, True)
-        self._railroad.parts["signals"].set_gate(signal, FREE if clear else SIGNAL)
+        self._signals.set_gate(signal, FREE if clear else SIGNAL)
         if self.blocks.bits[first] & ONLY and not self.blocks.mark[first]:
             relays.set(signal, _TASR, False)  # it only flickered, or the train drew back
         bits = self.bits[signal]
@@ -190,7 +216,7 @@ class Routes:
 
     def _train_in(self, signal: int) -> bool:
         first = self.first[signal]
-        cab_in = self.bits[signal] & _ALSR and self._railroad.track.entered[first]
+        cab_in = self.bits[signal] & _ALSR and self._entered[first]
         return bool(self.blocks.mark[first] or cab_in)
 
     def _cancel(self, signal: int) -> None:
@@ -203,7 +229,7 @@ class Routes:
             self.give_up(signal, DROPPED)
         elif not bits & _AJR:
             self._relays.set(signal, _AJR, True)
-            self._railroad.timers.start(self.timer + signal, self._table["release"][signal])
+            self._timers.start(self.timer + signal, self._table["release"][signal])
 
     def _time_up(self, signal: int) -> None:
         self._relays.set(signal, _AJR, False)

@@ -27,7 +27,7 @@ IN_USE = 3
 # Reasons, in rising order of gravity: where several hold, the gravest counts.
 FREE = 0
 SHUNT_ROUTE = 1
-CALL_ON = 2  # the occupied end of a shunt route, which is connected all the same
+CALL_ON = 2  # the occupied end of a shunt route, to which its signal clears all the same
 OCCUPIED = 3
 OWN_TAIL = 4
 POLARITY = 5
@@ -44,7 +44,7 @@ DIAMOND = 15  # from here on, a train that is bound for the block loses its powe
 UNPROVEN = 16
 FAILED = 17
 
-CONDITION = bytes([AVAILABLE] + [SHUNTING] * 2 + [TAKEN_UP] * 5 + [IN_USE] * 10)
+CONDITION = bytes([AVAILABLE] + [SHUNTING] + [TAKEN_UP] * 6 + [IN_USE] * 10)
 
 NEXT = 0
 AFTER_NEXT = 1

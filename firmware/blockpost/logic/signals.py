@@ -1,7 +1,6 @@
 """Wayside signals: each shows what a train in the block behind it, heading its way, would get."""
 
 from blockpost.layout.table import NONE
-from blockpost.logic.queue import Queue
 from blockpost.logic.rulebook import (
     ASPECTS,
     BY_HAND,
@@ -12,32 +11,51 @@ from blockpost.logic.rulebook import (
     OPPOSED,
     RED,
     RULE_FOR,
+    SHUNT,
+    SHUNT_ROUTE,
     SIGNAL,
 )
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from blockpost.logic.railroad import Railroad
+    from blockpost.logic.cabs import Cabs
+    from blockpost.logic.core import Core
+    from blockpost.logic.holds import Holds
+    from blockpost.logic.lookout import Lookout
+    from blockpost.logic.single_track import SingleTrack
+    from blockpost.logic.track import Track
+    from blockpost.logic.trains import Trains
 
 
 class Signals:
     STATE = ("aspect", "gate")
 
-    def __init__(self, railroad: "Railroad") -> None:
-        plan = railroad.plan
+    def __init__(
+        self,
+        core: "Core",
+        track: "Track",
+        holds: "Holds",
+        trains: "Trains",
+        cabs: "Cabs",
+        lookout: "Lookout",
+        single_track: "SingleTrack | None",
+    ) -> None:
+        plan = core.plan
         count = len(plan.signals)
         self.at: list[int] = plan.signals["at"]
         self.aspect = bytearray([RED] * count)
         # The reason that a signal itself puts before a train: SIGNAL while it is held at stop.
         self.gate = bytearray([SIGNAL if held else FREE for held in plan.signals["controlled"]])
         self.signal_at = {end: signal for signal, end in enumerate(self.at)}
-        self._track = railroad.track
-        self._cabs = railroad.cabs
-        self._singles = railroad.parts.get("single_track")
-        self._look = railroad.lookout.look
-        self._events = events = railroad.events
+        self._track = track
+        self._holds = holds
+        self._entered = trains.entered
+        self._cabs = cabs
+        self._singles = single_track
+        self._look = lookout.look
+        self._events = events = core.events
         self._on_aspect = events.declare("signal", "aspect", ASPECTS)
-        self._queue = Queue(count, self._evaluate)
+        self._queue = core.queue(count, self._evaluate)
         self._watching: list[tuple[int, ...]] = [()] * len(plan.blocks)
         guard = self._guard
         for signal, end in enumerate(self.at):
@@ -46,12 +64,11 @@ class Signals:
                 in_view.add(entry >> 1)
                 in_view.update([further >> 1 for further in plan.entries(entry ^ 1)])
                 if plan.signals["controlled"][signal]:
-                    railroad.lookout.guard(entry >> 1, guard)
+                    lookout.guard(entry >> 1, guard)
             for block in in_view:
                 self._watching[block] += (signal,)
             self._queue.put(signal)
-        railroad.queues.append(self._queue)
-        railroad.track.watchers.append(self._wake)
+        track.watchers.append(self._wake)
         events.listen("cab", "aspect", self._cab_changed)
         events.listen("cab", "front", self._cab_changed)
         events.listen("system", "stopped", self._wake_all)
@@ -73,7 +90,7 @@ class Signals:
             self._queue.put(signal)
 
     def _cab_changed(self, index: int, _: int) -> None:
-        front = self._cabs.all[index].front
+        front = self._cabs.all[index].train.front
         if front != NONE:
             self._wake(front)
 
@@ -84,21 +101,20 @@ class Signals:
     def viewer(self, signal: int) -> int:
         """The cab that holds the block behind the signal, heading its way; or NONE."""
         end = self.at[signal]
-        return self._track.holder[end >> 1] if self._track.exit[end >> 1] == end else NONE
+        return self._holds.holder[end >> 1] if self._holds.exit[end >> 1] == end else NONE
 
     def passed(self, signal: int) -> bool:
         """Is a train across the signal, its front beyond?"""
-        track = self._track
-        beyond = track.before[self.at[signal] >> 1]
-        return self.viewer(signal) != NONE and beyond != NONE and bool(track.entered[beyond])
+        beyond = self._holds.before[self.at[signal] >> 1]
+        return self.viewer(signal) != NONE and beyond != NONE and bool(self._entered[beyond])
 
     def _faces_claim(self, end: int) -> bool:
         """Is the next block held toward the signal, by a train that has claimed a single track?"""
-        track, entry = self._track, self._track.beyond[end]
-        if not self._singles or track.exit[entry >> 1] != entry:
+        holds, entry = self._holds, self._track.beyond[end]
+        if not self._singles or holds.exit[entry >> 1] != entry:
             return False
         section = self._singles.section
-        return entry >> 1 in section or (end >> 1 in section and track.exit[end >> 1] == end ^ 1)
+        return entry >> 1 in section or (end >> 1 in section and holds.exit[end >> 1] == end ^ 1)
 
     def _aspect_of(self, signal: int) -> int:
         if self._cabs.stopped or self.gate[signal] == SIGNAL or self.passed(signal):
@@ -107,9 +123,11 @@ class Signals:
         reason = self._look(end, viewer)
         if BY_HAND <= reason <= OPPOSED or (reason == HELD and self._faces_claim(end)):
             return RED  # held by the interlocking, not by a train in the next block
-        if viewer != NONE and self._cabs.all[viewer].front == end >> 1:
+        if reason == CALL_ON:
+            return SHUNT  # the cab itself shows red, since only forestalling connects the block
+        if viewer != NONE and self._cabs.all[viewer].train.front == end >> 1:
             return self._cabs.all[viewer].aspect
-        after = self._look(self._track.beyond[end] ^ 1, viewer) if reason <= CALL_ON else FREE
+        after = self._look(self._track.beyond[end] ^ 1, viewer) if reason <= SHUNT_ROUTE else FREE
         return RULE_FOR[4 * CONDITION[reason] + CONDITION[after]][3]
 
     def _evaluate(self, signal: int) -> None:

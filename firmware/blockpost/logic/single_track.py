@@ -5,7 +5,10 @@ from blockpost.logic.rulebook import FREE, OPPOSED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from blockpost.logic.railroad import Railroad
+    from blockpost.logic.core import Core
+    from blockpost.logic.holds import Holds
+    from blockpost.logic.lookout import Lookout
+    from blockpost.logic.track import Track
 
 
 class SingleTrack:
@@ -13,9 +16,9 @@ class SingleTrack:
 
     STATE = ()
 
-    def __init__(self, railroad: "Railroad") -> None:
-        self._track = track = railroad.track
-        singles = railroad.plan.table("single")
+    def __init__(self, core: "Core", track: "Track", holds: "Holds", lookout: "Lookout") -> None:
+        self._holds = holds
+        singles = core.plan.table("single")
         self._ends: list[tuple[int, ...]] = singles["ends"]
         self.section: dict[int, int] = {}
         self._place: dict[int, int] = {}
@@ -27,14 +30,14 @@ class SingleTrack:
                 track.related[block] = (
                     track.related[block] + blocks if track.related[block] else blocks
                 )
-                railroad.lookout.guard(block, guard)
+                lookout.guard(block, guard)
 
     def claimed_by(self, leaving: int, entry: int, cab: int) -> int:
         """A block held the other way that bars this entry, or NONE.
 
         From outside, any such block does. Inside, only one that is still to be passed.
         """
-        track = self._track
+        holds = self._holds
         section = self.section[entry >> 1]
         ends = self._ends[section]
         place = self._place[entry >> 1]
@@ -47,7 +50,7 @@ class SingleTrack:
                 first = place
         for place in range(first, last):
             block = ends[place] >> 1
-            if track.exit[block] == ends[place] ^ backward ^ 1 and track.holder[block] != cab:
+            if holds.exit[block] == ends[place] ^ backward ^ 1 and holds.holder[block] != cab:
                 return block
         return NONE
 

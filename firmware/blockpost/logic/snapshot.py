@@ -1,10 +1,11 @@
 """Saves and restores the whole state of the logic, as one hashable value.
 
-Each part names its changing attributes in STATE. They may be numbers, text, tuples, arrays, and
-flat lists or dicts. Work queues are not saved: take a snapshot only after `Railroad.settle`.
+It goes by each part's STATE. Work queues are not saved, so call `Railroad.settle` first.
 """
 
 from array import array
+
+from blockpost.logic.state import names
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,9 +15,12 @@ if TYPE_CHECKING:
 
 
 def parts_of(railroad: "Railroad") -> "list[Any]":
-    r = railroad
-    core = [r, r.track, r.occupancy, r.cabs, r.feeds, r.turnouts, r.orders, r.drive]
-    return core + list(r.cabs.all) + [r.parts[name] for name in sorted(r.parts)]
+    """Whatever declares a STATE, in an order that does not vary."""
+    parts: list[Any] = []
+    for owner in (railroad, railroad.routes):
+        members = owner.__dict__ if owner else {}
+        parts += [members[name] for name in sorted(members) if name[0] != "_"]
+    return [p for p in parts if hasattr(p, "STATE")] + railroad.cabs.all + railroad.trains.all
 
 
 def _frozen(value: "Any") -> "Any":
@@ -30,7 +34,7 @@ def save(railroad: "Railroad") -> "tuple[Any, ...]":
     running = tuple(
         [(timer, timers.left_ms(timer)) for timer in sorted(timers.ids[: timers.count])]
     )
-    values = [_frozen(getattr(part, name)) for part in parts_of(railroad) for name in part.STATE]
+    values = [_frozen(getattr(part, name)) for part in parts_of(railroad) for name in names(part)]
     return (running, tuple(values))
 
 
@@ -44,7 +48,7 @@ def restore(railroad: "Railroad", snapshot: "tuple[Any, ...]") -> None:
         timers.start(timer, left_ms)
     remaining = iter(values)
     for part in parts_of(railroad):
-        for name in part.STATE:
+        for name in names(part):
             old, value = getattr(part, name), next(remaining)
             if isinstance(old, dict):
                 old.clear()

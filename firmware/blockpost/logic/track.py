@@ -1,4 +1,4 @@
-"""Where the track leads as the turnouts lie, and which cab holds each block."""
+"""Where the track leads as the turnouts lie, and who is told when a block changes."""
 
 from blockpost.compat import ints
 from blockpost.layout.plan import POINTS
@@ -8,26 +8,17 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from blockpost.logic.railroad import Railroad
+    from blockpost.logic.core import Core
 
 UNSURE = -2  # in `beyond`: a turnout on the way out is not proven
 
 
 class Track:
-    STATE = (
-        "holder", "exit", "entered", "behind", "before", "lie", "unproven", "failed", "failures",
-        "beyond", "lined", "stop_sensed",
-    )  # fmt: skip
+    STATE = ("lie", "unproven", "failed", "failures", "beyond", "lined", "stop_sensed")
 
-    def __init__(self, railroad: "Railroad") -> None:
-        self.plan = plan = railroad.plan
+    def __init__(self, core: "Core") -> None:
+        self.plan = plan = core.plan
         count = len(plan.blocks)
-        self.holder = ints(count, NONE, "b")
-        # These four describe a held block, and are NONE or 0 for any other.
-        self.exit = ints(count, NONE)  # the end by which its train will leave
-        self.entered = bytearray(count)
-        self.behind = ints(count, NONE)  # its neighbours in the train
-        self.before = ints(count, NONE)
         self.lie = ints(len(plan.turnouts), NONE, "b")  # proven position, or NONE
         self.unproven = ints(count)  # how many of the block's turnouts are not
         self.failed = bytearray(count)
@@ -37,10 +28,13 @@ class Track:
         self.stop_sensed = bytearray(2 * count)  # the stop sensor near this end is on
         # Blocks whose use depends on this one: across a diamond, or in its single track.
         self.related: list[tuple[int, ...]] = [()] * count
+        self.across: dict[int, tuple[int, ...]] = {}  # only those across a diamond
+        for a, b in plan.table("crossing")["blocks"]:
+            for block, other in ((a, b), (b, a)):
+                self.across[block] = self.across.get(block, ()) + (other,)
+                self.related[block] += (other,)
         self.watchers: list[Callable[[int], None]] = []
         self.touch_holder: Callable[[int], None] = self.touch
-        self._events = railroad.events
-        self._on_cab = railroad.events.declare("block", "cab", "cab")
         self._neighbours = {end: tuple(plan.entries(end)) for end in set(plan.turnouts["end"])}
         for end in plan.turnouts["end"]:
             self.unproven[end >> 1] += 1
@@ -53,21 +47,6 @@ class Track:
             wake(block)
             for other in self.related[block]:
                 wake(other)
-
-    def hold(self, block: int, cab: int, leaving: int) -> None:
-        self.holder[block] = cab
-        self.exit[block] = leaving
-        self.touch(block)
-        self._events.emit(self._on_cab, block, cab)
-
-    def free(self, block: int) -> None:
-        self.entered[block] = 0
-        self.behind[block] = self.before[block] = NONE
-        self.hold(block, NONE, NONE)
-
-    def link(self, rear: int, fore: int) -> None:
-        self.before[rear] = fore
-        self.behind[fore] = rear
 
     def far_port(self, end: int) -> int:
         """The port of the next block that a train leaving by `end` meets; NONE or UNSURE."""

@@ -2,109 +2,122 @@
 
 from blockpost.errors import Refused
 from blockpost.layout.table import NONE
-from blockpost.logic.occupancy import CLEAR, DETECTED, HIDDEN
-from blockpost.logic.rulebook import CALL_ON, FAILED, SIGNAL
+from blockpost.logic.cab import ON
+from blockpost.logic.occupancy import CLEAR
+from blockpost.logic.rulebook import FAILED, SHUNT_ROUTE, SIGNAL
+from blockpost.logic.stock import SUSPECT
+from blockpost.logic.trains import IN, KEPT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from blockpost.logic.cab import Cab
-    from blockpost.logic.railroad import Railroad
+    from blockpost.logic.cabs import Cabs
+    from blockpost.logic.core import Core
+    from blockpost.logic.feeds import Feeds
+    from blockpost.logic.following import Following
+    from blockpost.logic.holds import Holds
+    from blockpost.logic.lookout import Lookout
+    from blockpost.logic.occupancy import Occupancy
+    from blockpost.logic.signals import Signals
+    from blockpost.logic.stock import Stock
+    from blockpost.logic.track import Track
+    from blockpost.logic.trains import Train, Trains
+    from blockpost.logic.turnouts import Turnouts
 
 
 class Turning:
     STATE = ()
 
-    def __init__(self, railroad: "Railroad") -> None:
-        self._railroad = railroad
-        self._track = railroad.track
-        self._state = railroad.occupancy.state
-        self._cabs = railroad.cabs
-        self._polarity = railroad.plan.blocks["polarity"]
-        self._reversing = railroad.plan.blocks["reversing"]
-        self._timer = railroad.timers.add("pause", len(railroad.cabs.all), self._pause_over)
-
-    def pause(self, cab: "Cab") -> None:
-        """Keep the power off until the relays have followed."""
-        cab.pausing = True
-        self._railroad.timers.start(
-            self._timer + cab.index, self._railroad.plan.options["dead_time"]
-        )
-
-    def _pause_over(self, index: int) -> None:
-        cab = self._cabs.all[index]
-        feeds = self._railroad.feeds
-        block = cab.tail
-        while block != NONE and not feeds.busy(block):
-            block = self._track.before[block]
-        leaving = cab.ahead == NONE and cab.next != NONE and not self._track.entered[cab.next]
-        if block != NONE or (leaving and feeds.fed[cab.next] == index):
-            self.pause(cab)
-        else:
-            cab.pausing = False
-            self._cabs.wake(cab)
-
-    def set_direction(self, cab: "Cab", direction: int) -> None:
-        if direction != cab.direction:
-            cab.direction = direction
-            self._railroad.events.emit(self._cabs.on_direction, cab.index, direction)
+    def __init__(
+        self,
+        core: "Core",
+        track: "Track",
+        holds: "Holds",
+        trains: "Trains",
+        stock: "Stock",
+        occupancy: "Occupancy",
+        cabs: "Cabs",
+        lookout: "Lookout",
+        feeds: "Feeds",
+        turnouts: "Turnouts",
+        signals: "Signals | None",
+        following: "Following",
+    ) -> None:
+        self._plan = core.plan
+        self._track = track
+        self._holds = holds
+        self._trains = trains
+        self._stock = stock
+        self._occupancy = occupancy
+        self._cabs = cabs
+        self._lookout = lookout
+        self._feeds = feeds
+        self._turnouts = turnouts
+        self._signals = signals
+        self._following = following
+        self._polarity = core.plan.blocks["polarity"]
+        self._reversing = core.plan.blocks["reversing"]
 
     def proceed(self, cab: "Cab") -> None:
         """Take a reversal one step on: stand, give up the block ahead, change polarity."""
-        if cab.moving or cab.pausing:
+        if cab.moving or self._feeds.pausing[cab.index]:
             return
-        if cab.ahead != NONE:
-            self._cabs.drop_ahead(cab)
-            self.pause(cab)
-            return
-        track = self._track
-        for block in self._cabs.blocks_of(cab):
-            track.behind[block], track.before[block] = track.before[block], track.behind[block]
-            track.exit[block] ^= 1
-            track.touch(block)
-        restricted = cab.restricted and cab.tail == cab.front
-        front, cab.tail = cab.tail, cab.front
+        ahead = self._holds.before[cab.train.front]
+        if ahead != NONE:
+            self._holds.free(ahead)
+        else:
+            self.reverse(cab)
+        self._feeds.pause(cab.index)
+
+    def reverse(self, cab: "Cab") -> None:
+        """The cab holds nothing ahead, and has no power."""
+        train = cab.train
+        self._suspect(train)
+        self._trains.prove(train.front)
+        self._holds.turn(train.tail)
         cab.turning = False
-        self.set_direction(cab, cab.direction ^ 1)
-        self._cabs.set_front(cab, front)
-        cab.restricted = restricted
-        cab.backing = self._state[front] != DETECTED
-        self.pause(cab)
+        cab.switching = min(cab.switching, ON)
+        self._cabs.set_direction(cab, cab.direction ^ 1)
+        self._trains.turn(train)
+        self._following.locate(train)
 
-    def find_front(self, cab: "Cab") -> None:
-        """After a reversal the new front block has cleared: the train had already left it."""
-        if self._railroad.plan.options["keep"] or not self._railroad.alarms.seen(cab):
-            return  # unseen cars may stand there
-        track = self._track
-        while self._state[cab.front] == CLEAR:
-            if cab.ahead != NONE:
-                self._cabs.drop_ahead(cab)
-            cab.ahead = cab.front
-            track.entered[cab.ahead] = 0
-            track.touch(cab.ahead)
-            self._cabs.set_front(cab, track.behind[cab.ahead])
-        cab.backing = self._state[cab.front] != DETECTED
+    def _suspect(self, train: "Train") -> None:
+        """T4: a gap opens only as the front draws away, so what is behind it may have been left."""
+        occupancy, behind, mark = self._occupancy, self._holds.behind, self._stock.mark
+        block = train.front
+        while block != NONE and occupancy.state[block] == CLEAR:
+            block = behind[block]
+        if block == NONE or mark[block] & SUSPECT:
+            return  # it is turning away from what was in doubt
+        shown = apart = False
+        while block != NONE:
+            shows, clear = occupancy.shows(block), occupancy.state[block] == CLEAR
+            apart = apart or bool(mark[block] & SUSPECT)
+            if apart and (shows or (occupancy.blind[block] and not clear)):
+                self._stock.add(block, SUSPECT)
+            apart = apart or clear or (shown and not shows)
+            shown = shown or shows
+            block = behind[block]
 
-    def unpassed_signal(self, cab: "Cab") -> int:
+    def unpassed_signal(self, train: "Train") -> int:
         """A signal at stop that a reversed train is not seen to be past, though its front is.
 
         The front is then a block that was only kept or fading behind it. NONE if there is none.
         """
-        signals, track = self._railroad.parts.get("signals"), self._track
-        block, blind = cab.front, self._railroad.occupancy.blind
-        while signals and block != cab.tail:
-            if self._state[block] == DETECTED or blind[block] == HIDDEN:
-                break
-            block = track.behind[block]
-            signal: int = signals.signal_at.get(track.exit[block], NONE)
-            if signal != NONE and signals.gate[signal] == SIGNAL:
+        signals, holds, entered = self._signals, self._holds, self._trains.entered
+        block = train.front
+        while signals and entered[block] != IN:
+            kept, block = entered[block] == KEPT, holds.behind[block]
+            signal = signals.signal_at.get(holds.exit[block], NONE)
+            if kept and signal != NONE and signals.gate[signal] == SIGNAL:
                 return signal
         return NONE
 
     def inside(self, cab: "Cab") -> bool:
         """Does every block of the train have its own polarity relay?"""
-        block = cab.tail
+        block = cab.train.tail
         while block != NONE and self._polarity[block]:
-            block = self._track.before[block]
+            block = self._holds.before[block]
         return block == NONE
 
     def first_call(self, cab: "Cab") -> int:
@@ -113,36 +126,36 @@ class Turning:
         The change does not cost it its turn. A train that is leaving a reversing block goes first
         in any case, since a follower given the turnout's block would shut it in.
         """
-        earlier = True
+        earlier, reversing = True, self._reversing
         for other in self._cabs.waiting:
             if other is cab:
                 earlier = False
             elif other.next == cab.next and self._is_ready(other):
-                theirs, ours = bool(self._reversing[other.front]), bool(self._reversing[cab.front])
+                theirs, ours = bool(reversing[other.train.front]), bool(reversing[cab.train.front])
                 if earlier if theirs == ours else theirs:
                     return other.index
         return NONE
 
     def _is_ready(self, cab: "Cab") -> bool:
-        if cab.alarm or cab.turning or cab.reason == FAILED or not self.inside(cab):
+        train = cab.train
+        if train.alarm or cab.turning or cab.reason == FAILED or not self.inside(cab):
             return False
-        if cab.backing and self.unpassed_signal(cab) != NONE:
+        if self.unpassed_signal(train) != NONE:
             return False
-        return self._railroad.lookout.look(self._track.exit[cab.front], cab.index) <= CALL_ON
+        return self._lookout.look(self._holds.exit[train.front], cab.index) <= SHUNT_ROUTE
 
     def line_exit(self, cab: "Cab") -> None:
         """Throw the turnouts that lie against a train that is wholly in a reversing block."""
-        if not self._reversing[cab.front] or self._cabs.stopped:
+        if not self._reversing[cab.train.front] or self._cabs.stopped:
             return
-        free = self._track.holder[cab.next] == NONE and self._state[cab.next] == CLEAR
-        if free and not (cab.alarm or cab.turning) and self.inside(cab):
+        free = self._holds.holder[cab.next] == NONE and self._occupancy.state[cab.next] == CLEAR
+        if free and not (cab.train.alarm or cab.turning) and self.inside(cab):
             self._throw_for(cab)
 
     def _throw_for(self, cab: "Cab") -> None:
         """Apart from `line_exit`, since MicroPython allocates for a comprehension on entry."""
-        railroad, track = self._railroad, self._track
-        turnouts = railroad.turnouts
-        settings = railroad.plan.settings(track.far_port(track.exit[cab.front]))
+        track, turnouts = self._track, self._turnouts
+        settings = self._plan.settings(track.far_port(self._holds.exit[cab.train.front]))
         wrong = [(turnout, leg) for turnout, leg in settings if track.lie[turnout] != leg]
         # One that has jammed waits for a person, or it would be tried for ever.
         if not any(turnouts.fault[turnout] for turnout, _ in wrong):
@@ -156,7 +169,7 @@ class Turning:
         """Reverse the main direction and the relays under the train together, with no power on."""
         if cab.moving or not self.inside(cab):
             return
-        self.set_direction(cab, cab.direction ^ 1)
-        for block in self._cabs.blocks_of(cab):
-            self._railroad.feeds.review(block, cab.index)
-        self.pause(cab)
+        self._cabs.set_direction(cab, cab.direction ^ 1)
+        for block in self._holds.chain(cab.train.tail):
+            self._feeds.review(block, cab.index)
+        self._feeds.pause(cab.index)

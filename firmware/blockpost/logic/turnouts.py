@@ -1,20 +1,25 @@
 """Throws turnouts in turn, proves them, and brings back one that does not arrive."""
 
-from blockpost.compat import const, ints, load
+from blockpost.compat import const, ints
 from blockpost.errors import Refused
 from blockpost.layout.names import fold
 from blockpost.layout.plan import NORMAL, REVERSE
 from blockpost.layout.table import NONE
 from blockpost.logic.events import NO_YES
 from blockpost.logic.occupancy import CLEAR
-from blockpost.logic.queue import Queue
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from blockpost.logic.homing import Homing
-    from blockpost.logic.railroad import Railroad
+    from blockpost.logic.cabs import Cabs
+    from blockpost.logic.core import Core
+    from blockpost.logic.holds import Holds
+    from blockpost.logic.memory import Memory
+    from blockpost.logic.occupancy import Occupancy
+    from blockpost.logic.stock import Stock
+    from blockpost.logic.track import Track
+    from blockpost.logic.trains import Trains
 
 MOVING = 2
 UNKNOWN = 3
@@ -33,11 +38,21 @@ class Turnouts:
 
     STATE = (
         "position", "contacts", "last", "wanted", "motor", "returning", "fault", "attempts",
-        "isolated", "withheld", "pending", "running",
+        "isolated", "withheld", "pending", "running", "on_sight",
     )  # fmt: skip
 
-    def __init__(self, railroad: "Railroad") -> None:
-        plan = railroad.plan
+    def __init__(
+        self,
+        core: "Core",
+        track: "Track",
+        holds: "Holds",
+        trains: "Trains",
+        stock: "Stock",
+        occupancy: "Occupancy",
+        cabs: "Cabs",
+        memory: "Memory",
+    ) -> None:
+        plan = core.plan
         self._table = table = plan.turnouts
         count = len(table)
         self.position = bytearray([UNKNOWN] * count)
@@ -48,10 +63,9 @@ class Turnouts:
         self.returning = bytearray(count)
         self.fault = bytearray(count)
         self.attempts = bytearray(count)
-        self.isolated = bytearray(
-            [self.key("isolated", t) in railroad.remembered for t in range(count)]
-        )
+        self.isolated = bytearray([self.key("isolated", t) in memory.facts for t in range(count)])
         self.withheld = bytearray(count)  # lying reverse is not enough to prove it
+        self.on_sight = bytearray(count)  # the throw that is wanted may be made beside stock
         self.pending: list[int] = []
         self.running = 0
         self.starting = NONE  # while the locks are asked about a queued throw: its position
@@ -61,26 +75,33 @@ class Turnouts:
         self._solenoid = bytes(
             [plan.wiring.has("turnout", "coils", t, count) for t in range(count)]
         )
-        self._railroad = railroad
-        self._track = railroad.track
-        self._timers = timers = railroad.timers
-        self._events = events = railroad.events
+        self._plan = plan
+        self._holds = holds
+        self._entered = trains.entered
+        self._mark = stock.mark
+        self._state = occupancy.state
+        self._cabs = cabs.all
+        self._memory = memory
+        self._track = track
+        self._timers = timers = core.timers
+        self._events = events = core.events
         self._on_position = events.declare("turnout", "position", POSITIONS)
         self._on_fault = events.declare("turnout", "fault", FAULTS)
         self._on_isolated = events.declare("turnout", "isolated", NO_YES)
         self._on_motor = events.declare("turnout", "motor", POSITIONS, False)
         self._on_wanted = events.declare("turnout", "wanted", POSITIONS, False)
         self._on_proven = events.declare("turnout", "proven", POSITIONS, False)
-        self._starter = Queue(1, self._start_next)
-        railroad.queues.append(self._starter)
+        self._starter = core.queue(1, self._start_next)
         self._timer = timers.add("throw", count, self._time_up)
         self._pause = timers.add("recharge", 1, self._starter.put)  # no machine may start
-        self._homing: Homing | None = None
-        if not all(table["feedback"]) or any(k.startswith("turnout ") for k in railroad.remembered):
-            self._homing = load("logic.homing").Homing(railroad, self)
+        self._homing = None
+        if not all(table["feedback"]) or any(k.startswith("turnout ") for k in memory.facts):
+            from blockpost.logic.homing import Homing
+
+            self._homing = Homing(core, cabs, memory, self)
 
     def key(self, fact: str, turnout: int) -> str:
-        """For `Railroad.remember`."""
+        """For `Memory.remember`."""
         return fact + " " + fold(self._table.names[turnout])
 
     def block_of(self, turnout: int) -> int:
@@ -99,23 +120,39 @@ class Turnouts:
 
     def danger(self, turnout: int) -> str:
         """Why its motor must not be started, even to prove it where it lies."""
-        railroad = self._railroad
-        block = self.block_of(turnout)
-        holder = self._track.holder[block]
+        block, cabs = self.block_of(turnout), self._plan.cabs
+        holder = self._holds.holder[block]
         if self.fault[turnout] == WIRING:
             return "has failed wiring"
         if self.isolated[turnout]:
             return "is taken out of control"
-        if railroad.occupancy.state[block] != CLEAR:
+        if self.on_sight[turnout]:
+            cause = self._danger_on_sight(self._table["end"][turnout])
+        elif self._state[block] != CLEAR:
             cause = "which is occupied"
-        elif holder != NONE and self._track.entered[block]:
-            cab = railroad.plan.cabs.label(holder)
-            cause = f"where {cab} may have cars that the detector cannot see"
-        elif holder != NONE and railroad.cabs.all[holder].moving:
-            cause = f"which {railroad.plan.cabs.label(holder)} holds while it is moving"
+        elif holder != NONE and self._entered[block]:
+            cause = f"where {cabs.label(holder)} may have cars that the detector cannot see"
+        elif self._mark[block]:
+            cause = "where a parked train may have cars that the detector cannot see"
+        elif holder != NONE and self._cabs[holder].moving:
+            cause = f"which {cabs.label(holder)} holds while it is moving"
         else:
             return ""
-        return f"lies in {railroad.plan.blocks.label(block)}, {cause}"
+        return cause and f"lies in {self._plan.blocks.label(block)}, {cause}"
+
+    def _danger_on_sight(self, end: int) -> str:
+        """T6: someone can see that nothing stands on the points. They cannot stop a train."""
+        block, holds, plan = end >> 1, self._holds, self._plan
+        for cab in self._cabs:
+            if cab.moving and (holds.holder[block] == cab.index or cab.train.crept == block):
+                return f"where the train of {plan.cabs.label(cab.index)} is moving"
+        other = (holds.before if holds.exit[block] == end else holds.behind)[block]
+        if other != NONE and self._entered[block] and self._entered[other]:
+            return (
+                f"and the train of {plan.cabs.label(holds.holder[block])} reaches over it into "
+                f"{plan.blocks.label(other)}; draw clear, or uncouple"
+            )
+        return ""
 
     def obstacle(self, turnout: int, position: int = NONE) -> str:
         """Why it may not start for a position (by default, its other one); empty if it may."""
@@ -132,6 +169,21 @@ class Turnouts:
         if self._table["hand"][turnout]:
             raise Refused(self._table.label(turnout) + " is worked by hand; use its lever")
         self.request(turnout, position)
+
+    def sighted(self, work: "Callable[[int, int], None]", turnout: int, position: int) -> None:
+        """T6: `throw` or `lever`, by someone who can see the points."""
+        both = [t for t in (turnout, self._table["pair"][turnout]) if t is not None]
+        for each in both:
+            if self.wanted[each] != NONE:
+                self._refuse(each, "is being thrown")
+        try:
+            for each in both:
+                self.on_sight[each] = 1
+            work(turnout, position)
+        finally:
+            for each in both:
+                self.on_sight[each] = self.wanted[each] != NONE
+        self._events.note(f"{self._table.label(turnout)} is thrown {POSITIONS[position]} on sight")
 
     def lever(self, turnout: int, position: int) -> None:
         if position != self.bound_for(turnout) and not self.obstacle(turnout, position):
@@ -199,7 +251,7 @@ class Turnouts:
         """Take it out of control, or give it back. Someone's fingers may be in the points."""
         if isolated != self.isolated[turnout]:
             self.isolated[turnout] = isolated
-            self._railroad.remember(self.key("isolated", turnout), "yes" if isolated else "", True)
+            self._memory.remember(self.key("isolated", turnout), "yes" if isolated else "", True)
             self._events.emit(self._on_isolated, turnout, isolated)
             self._track.touch(self.block_of(turnout))
 
@@ -214,7 +266,7 @@ class Turnouts:
             self._show(turnout, self._sensed(turnout))
 
     def _start_next(self, _: int) -> None:
-        busy = self.running >= self._railroad.plan.options["throw_at_once"]
+        busy = self.running >= self._plan.options["throw_at_once"]
         if busy or not self.pending or self._timers.running(self._pause):
             return
         turnout = self.pending[0]
@@ -307,6 +359,8 @@ class Turnouts:
 
     def _want(self, turnout: int, position: int) -> None:
         self.wanted[turnout] = position
+        if position == NONE:
+            self.on_sight[turnout] = 0
         self._events.emit(self._on_wanted, turnout, position)
 
     def _set_fault(self, turnout: int, fault: int) -> None:

@@ -6,7 +6,14 @@ from blockpost.logic.occupancy import DETECTED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from blockpost.logic.railroad import Railroad
+    from blockpost.logic.cabs import Cabs
+    from blockpost.logic.core import Core
+    from blockpost.logic.drive import Drive
+    from blockpost.logic.feeds import Feeds
+    from blockpost.logic.holds import Holds
+    from blockpost.logic.occupancy import Occupancy
+    from blockpost.logic.track import Track
+    from blockpost.logic.trains import Trains
 
 
 class Unbiased:
@@ -18,12 +25,27 @@ class Unbiased:
 
     STATE = ()
 
-    def __init__(self, railroad: "Railroad") -> None:
-        plan, listen = railroad.plan, railroad.events.listen
-        self._railroad = railroad
-        self._occupancy = railroad.occupancy
-        self._fed = railroad.feeds.fed
-        self._speed = railroad.drive.speed
+    def __init__(
+        self,
+        core: "Core",
+        track: "Track",
+        holds: "Holds",
+        trains: "Trains",
+        occupancy: "Occupancy",
+        feeds: "Feeds",
+        drive: "Drive",
+        cabs: "Cabs",
+    ) -> None:
+        plan, listen = core.plan, core.events.listen
+        self._plan = plan
+        self._track = track
+        self._holds = holds
+        self._entered = trains.entered
+        self._feeds = feeds
+        self._cabs = cabs
+        self._occupancy = occupancy
+        self._fed = feeds.fed
+        self._speed = drive.speed
         count = len(plan.cabs)
         self._packs = [not plan.wiring.has("cab", "pwm", cab, count) for cab in range(count)]
         for block in range(len(plan.blocks)):
@@ -39,13 +61,13 @@ class Unbiased:
     def _fed_changed(self, block: int, cab: int) -> None:
         if cab == NONE:
             self._occupancy.set_blind(block, True)
-            cab = self._railroad.feeds.pulsed[block]
+            cab = self._feeds.pulsed[block]
         if cab != NONE:
             self._review(cab, 0)
 
     def _review(self, cab: int, _: int) -> None:
         powered = self._powered(cab)
-        before, block = self._railroad.track.before, self._railroad.cabs.all[cab].tail
+        before, block = self._holds.before, self._cabs.all[cab].train.tail
         while block != NONE:
             if self._fed[block] == cab:
                 self._occupancy.set_blind(block, not powered)
@@ -54,26 +76,25 @@ class Unbiased:
     def _powered(self, index: int) -> bool:
         if not self._packs[index]:
             return self._speed[index] > 0
-        cab = self._railroad.cabs.all[index]
-        block = cab.tail
+        cab = self._cabs.all[index]
+        block = cab.train.tail
         while block != NONE and not (self._occupancy.detector[block] and self._fed[block] == index):
-            block = self._railroad.track.before[block]
+            block = self._holds.before[block]
         return block != NONE and cab.limit > 0
 
     def objection(self, block: int) -> str:
         """Why no one may vouch that the block is empty; nothing if they may."""
-        railroad = self._railroad
-        holder = railroad.track.holder[block]
-        if railroad.track.failed[block]:
+        holder = self._holds.holder[block]
+        if self._track.failed[block]:
             return "has failed wiring"
         if self._occupancy.state[block] == DETECTED:
             return "has a train detected in it"
-        if holder != NONE and railroad.track.entered[block]:
-            return f"has the train of {railroad.plan.cabs.label(holder)}; release it first"
+        if holder != NONE and self._entered[block]:
+            return f"has the train of {self._plan.cabs.label(holder)}; release it first"
         return ""
 
     def vacate(self, block: int) -> None:
         cause = self.objection(block)
         if cause:
-            raise Refused(f"{self._railroad.plan.blocks.label(block)} {cause}")
+            raise Refused(f"{self._plan.blocks.label(block)} {cause}")
         self._occupancy.assume(block, False)

@@ -49,7 +49,7 @@ def _polled_aspect(railroad: "Railroad", cab: int, block: int) -> int:
     conditions = []
     for _ in (NEXT, AFTER_NEXT):
         entry = track.beyond[leaving]
-        if not track.lined[leaving] or track.holder[entry >> 1] not in (NONE, cab):
+        if not track.lined[leaving] or railroad.holds.holder[entry >> 1] not in (NONE, cab):
             conditions.append(IN_USE)
         else:
             conditions.append(TAKEN_UP if state[entry >> 1] else AVAILABLE)

@@ -74,15 +74,16 @@ def measure(folder: str, first: str, second: str, crossings: int) -> None:
 
     flip_detector(here)
     scan_after(6000)
-    railroad.orders.start(cab, here, 1)
+    railroad.taking.start(cab, here, 1)
     costs = []
     for _ in range(crossings):
         scan_after(100, 100, 100, 100)
+        railroad.coupling.advance(cab, there)
         gc.collect()
         began = _clock.ticks_us()
         flip_detector(there)
         costs.append(_clock.ticks_diff(_clock.ticks_us(), began))
-        assert cab.front == there
+        assert cab.train.front == there
         flip_detector(here)
         scan_after(6000, 100, 100)
         railroad.orders.direct(cab, cab.direction ^ 1)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from blockpost_host.emulator.world import World
 
 DIAMOND_FT = 20.0  # a diamond reaches this far each side of the middle of its blocks
+_LOOK_MS = 30_000  # long enough for a throw that waits its turn, and is tried twice
 
 
 @dataclass(frozen=True)
@@ -33,12 +34,18 @@ class Scene:
     blocks: Sequence[int] = ()
 
 
+def _is_across(train: Train, end: int) -> bool:
+    """Has it wheels on both sides of this block end, where the points lie?"""
+    return any(end in (rear, fore ^ 1) for rear, fore in pairwise(train.wheels_on))
+
+
 class Checkers:
     def __init__(self, world: World) -> None:
         self.violations: list[Violation] = []
         self.listeners: list[Callable[[Violation, Scene], None]] = []  # told as it happens
         self.idle_ms = 0  # days skipped to reach the wrap of the ticks
         self._world = world
+        self._looked_until: dict[int, int] = {}  # by turnout
         self._standing: set[tuple[str, object]] = set()
 
     def inherit(self, old: Checkers) -> None:
@@ -88,10 +95,18 @@ class Checkers:
             text = f"train {train.name} bridges {a} and {b}, which are opposed"
             self.report("opposed_polarity", text, [train], [end >> 1 for end in shorted[0]])
 
+    def look_at(self, turnout: int) -> None:
+        """Someone throws it on sight, so only the points themselves need be clear."""
+        for each in (turnout, self._world.plan.turnouts["pair"][turnout]):
+            if each is not None:
+                self._looked_until[each] = self.running_ms + _LOOK_MS
+
     def points(self, turnout: int) -> None:
         world = self._world
         end = world.plan.turnouts["end"][turnout]
         trains = [t for t in world.trains_in[end >> 1] if {end, end ^ 1} & set(t.wheels_on)]
+        if self.running_ms < self._looked_until.get(turnout, 0):
+            trains = [train for train in trains if _is_across(train, end)]
         moving = bool(trains) and world.points[turnout].moving
         if self._begins("turnout_moved_under_train", turnout, moving):
             text = f"{world.plan.turnouts.label(turnout)} moves under train {trains[0].name}"

@@ -186,6 +186,8 @@ class Harness:
             ]
             if len(values) != width:
                 raise Mistake(f"{key}= takes {width} positions, with commas between")
+        if (kind, key) == ("turnout", "lever") and self.control("system", 0, "onsight"):
+            self.world.checkers.look_at(index)
         self.hands.controls[self._control_key(kind, index, key)] = values
         self.refresh(kind, index, key)
         for listener in self.on_control:

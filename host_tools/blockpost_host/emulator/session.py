@@ -1,11 +1,13 @@
 """One emulated railroad with its controller: the object that scenarios and simulations drive."""
 
+import re
 from collections import deque
 from collections.abc import Callable
 from types import TracebackType
 
 from blockpost.console.rebuilding import APPLYING, GOING_BACK
 from blockpost.errors import Mistake
+from blockpost.layout.table import NONE
 from blockpost.layout.text import split_line
 from blockpost_host.emulator.board import Board
 from blockpost_host.emulator.checkers import Violation
@@ -20,6 +22,7 @@ from blockpost_host.protocol import NOTICE, LineSplitter, Reply, Speaker, as_tex
 
 _REPLY_TIMEOUT_MS = 120_000
 _POWER_CUT_MS = 50
+_ON_SIGHT = re.compile(r"""throw\s+["']?([\w-]+)["']?\s+\S+\s+["']?onsight""", re.IGNORECASE)
 
 
 def _verb(line: str) -> str:
@@ -97,6 +100,9 @@ class Session(Speaker):
     def send(self, data: bytes) -> None:
         """Type at the console without waiting for a reply."""
         self._typed += data
+        for name in _ON_SIGHT.findall(data.decode(errors="replace")):
+            if (turnout := self.layout.plan.turnouts.find(name)) != NONE:
+                self.world.checkers.look_at(turnout)
 
     def _scan(self) -> None:
         typed, self._typed = self._typed, b""

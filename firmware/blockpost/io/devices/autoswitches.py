@@ -10,7 +10,8 @@ if TYPE_CHECKING:
 
 class Device:
     def __init__(self, io: "Io") -> None:
-        switches = io.railroad.parts["autoswitches"]
+        switches = io.railroad.autoswitches
+        assert switches
         self._io = io
         io.bind_button("autoswitch", "reverse", switches.press_reverse)
         io.bind_button("autoswitch", "normal", switches.press_normal)

@@ -19,13 +19,13 @@ class Device:
         self._connect = wiring.get("block", "connect")
         self._disconnect = wiring.get("block", "disconnect")
         self._io = io
-        self._unbiased = railroad.parts.get("unbiased")
+        self._unbiased = railroad.unbiased
         detect = self._detect if self._unbiased else railroad.occupancy.detect
         io.bind("block", "detector", detect)
-        io.inputs.warn_of(detect, railroad.cabs.foresee)
+        io.inputs.warn_of(detect, railroad.control.foresee)
         io.bind("block", "stop", railroad.orders.stop_sensor)
-        io.bind("block", "gap", railroad.alarms.gap_sensor)
-        io.bind_button("block", "button", railroad.orders.choose)
+        io.bind("block", "gap", railroad.following.gap_sensor)
+        io.bind_button("block", "button", railroad.taking.choose)
         listen = railroad.events.listen
         if self._relays:
             listen("block", "fed", self._switch)

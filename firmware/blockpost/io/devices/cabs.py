@@ -7,8 +7,11 @@ from blockpost.layout.table import NONE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from blockpost.io.driver import Driver
     from blockpost.io.scan import Io
+    from blockpost.logic.cab import Cab
 
 _FULL = const(65535)
 
@@ -32,14 +35,19 @@ class Device:
         self._turn = 0
         self._polled_at = -1
         self._switch = [cab.direction for cab in cabs]
+        self._thrown = bytearray(len(cabs))  # the switch has been moved while its cab was idle
         self._has_switch = [lead != NONE for lead in self._leads("direction")]
         if self._knobs:
             io.pollers.append(self._read_knob)
         io.bind("cab", "forestall", orders.forestall)
         io.bind("cab", "direction", self._direction_switch)
         io.bind_button("cab", "start", self._start_button)
-        io.bind_button("cab", "release", lambda cab: orders.release(cabs[cab]))
-        io.bind_button("cab", "reset", lambda cab: railroad.alarms.reset(cabs[cab]))
+        io.bind("cab", "switching", orders.switching)
+        self._button("release", railroad.taking.release)
+        self._button("reset", orders.reset)
+        self._button("advance", railroad.coupling.advance)
+        self._button("uncouple", railroad.coupling.uncouple)
+        self._button("whole", railroad.coupling.whole)
         listen("cab", "duty", self._duty)
         listen("cab", "direction", self._direction)
         if io.wiring.get("cab", "limits"):
@@ -54,17 +62,20 @@ class Device:
                 io.outputs.rest(lamps[place], 1)
         io.on_start.append(self._start)
 
+    def _button(self, key: str, order: "Callable[[Cab], None]") -> None:
+        if self._io.wiring.get("cab", key):
+            self._io.bind_button("cab", key, lambda cab: order(self._cabs[cab]))
+
     def _leads(self, key: str, width: int = 1) -> "list[int]":
         return list(self._io.wiring.get("cab", key) or [NONE] * (width * len(self._cabs)))
 
     def _start(self) -> None:
         lamps = self._io.wiring.get("cab", "lamps")
-        knobs = [knob[0] for knob in self._knobs]
         for cab in self._cabs:
             self._direction(cab.index, cab.direction)
             if lamps:
                 show_aspect(self._io.outputs, lamps, cab.index, cab.aspect)
-            if self._pwm[cab.index] == NONE and cab.index not in knobs:
+            if self._drive.outside[cab.index]:
                 # An outside power pack may be wide open, so it counts as moving whenever it may.
                 self._drive.set_throttle(cab.index, self._top[cab.index])
 
@@ -74,6 +85,9 @@ class Device:
             return
         self._polled_at = now
         self._turn = turn = (self._turn or self._knob_count) - 1
+        self._read(turn)
+
+    def _read(self, turn: int) -> None:
         cab, driver, pin, flip = self._knobs[turn]
         reading = driver.read_analog(pin) ^ flip
         top = self._top[cab]
@@ -81,14 +95,22 @@ class Device:
             self._reading[cab] = reading
             self._drive.turn_knob(cab, (reading * top + _FULL // 2) // _FULL)
 
+    def read_again(self, index: int) -> None:
+        """Its chip is back, and the knob may have been turned meanwhile."""
+        for turn, knob in enumerate(self._knobs):
+            if knob[0] == index:
+                self._read(turn)
+
     def _direction_switch(self, cab: int, on: int) -> None:
         self._switch[cab] = WEST if on else EAST
+        self._thrown[cab] = self._cabs[cab].train.front == NONE and not self._io.inputs.priming
         self._io.railroad.orders.direct(self._cabs[cab], self._switch[cab])
 
     def _start_button(self, index: int) -> None:
         cab = self._cabs[index]
         side = self._switch[index] if self._has_switch[index] else cab.direction
-        self._io.railroad.orders.press_start(cab, side)
+        self._io.railroad.taking.press_start(cab, side, bool(self._thrown[index]))
+        self._thrown[index] = 0
 
     def _duty(self, cab: int, thousandths: int) -> None:
         output = self._pwm_pins[cab]

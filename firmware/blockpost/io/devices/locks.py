@@ -11,7 +11,8 @@ if TYPE_CHECKING:
 class Device:
     def __init__(self, io: "Io") -> None:
         self._io = io
-        self._locks = locks = io.railroad.parts["locks"]
+        assert io.railroad.locks
+        self._locks = locks = io.railroad.locks
         for place, key in enumerate(CONTROLS):
             self._bind(key, 1 << place)
         pedals = io.wiring.get("lock", "pedal")

@@ -35,7 +35,7 @@ class Device:
     def _cab_changed(self, index: int, _: int) -> None:
         """A reversal changes every block of the train, and an advance the block it has left."""
         railroad = self._io.railroad
-        block = railroad.cabs.all[index].tail
+        block = railroad.trains.all[index].tail
         while block >= 0:
             self._refresh(block, 0)
-            block = railroad.track.before[block]
+            block = railroad.holds.before[block]

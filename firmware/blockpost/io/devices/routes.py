@@ -15,8 +15,10 @@ _DARK_MS = const(700)  # longer than a flashing lamp is ever out
 class Device:
     def __init__(self, io: "Io") -> None:
         railroad = io.railroad
+        assert railroad.routes and railroad.signals
         self._io = io
-        self._routes = routes = railroad.parts["routes"]
+        self._routes = routes = railroad.routes
+        self._aspect = railroad.signals.aspect
         desk, submit = routes.desk, routes.setting.submit
         count = len(railroad.plan.signals)
         io.bind_button("signal", "button", lambda signal: submit(desk.press(signal)))
@@ -60,7 +62,7 @@ class Device:
 
     def _prove(self, signal: int, lit: int) -> None:
         railroad = self._io.railroad
-        if not lit and railroad.parts["signals"].aspect[signal] in (FLASHING_RED, FLASHING_YELLOW):
+        if not lit and self._aspect[signal] in (FLASHING_RED, FLASHING_YELLOW):
             railroad.timers.start(self._timer + signal, _DARK_MS)
         else:
             railroad.timers.stop(self._timer + signal)

@@ -1,4 +1,4 @@
-"""The stop and resume buttons, the alarm bell and the timing lamp."""
+"""The stop, resume and park buttons, the alarm bell and the timing lamp."""
 
 from blockpost.compat import load
 
@@ -12,11 +12,12 @@ class Device:
         railroad = io.railroad
         self._io = io
         # Stop acts even if it is found pressed at power-up.
-        io.bind("system", "stop", lambda _, on: railroad.orders.stop() if on else None)
-        io.bind_button("system", "resume", lambda _: railroad.orders.stop(False))
+        io.bind("system", "stop", railroad.orders.stop_button)
+        io.bind_button("system", "resume", lambda _: railroad.orders.resume())
+        io.bind_button("system", "park", lambda _: railroad.taking.park())
         if io.wiring.get("system", "alarm"):
             railroad.events.listen("cab", "alarm", self._ring)
-            if "locks" in railroad.parts:
+            if railroad.locks:
                 railroad.events.listen("lock", "state", self._ring)
                 io.on_start.append(lambda: self._ring(0, 0))
         timing = io.wiring.get("system", "timing")
@@ -27,8 +28,8 @@ class Device:
             io.on_start.append(lambda: io.outputs.lamp(timing[0], railroad.occupancy.lamp))
 
     def _ring(self, index: int, alarm: int) -> None:
-        ringing = any(cab.alarm for cab in self._io.railroad.cabs.all)
-        locks = self._io.railroad.parts.get("locks")
+        ringing = any(train.alarm for train in self._io.railroad.trains.all)
+        locks = self._io.railroad.locks
         if locks:
             ringing = ringing or load("logic.locks").EMERGENCY in list(locks.state)
         self._io.outputs.set(self._io.wiring.leads["system", "alarm"][0], ringing)

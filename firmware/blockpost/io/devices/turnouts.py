@@ -2,6 +2,7 @@
 
 from blockpost.compat import load
 from blockpost.layout.plan import NORMAL, REVERSE
+from blockpost.layout.table import NONE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,13 +17,21 @@ class Device:
         self._lamps = io.wiring.get("turnout", "lamps")
         self._frogs = io.wiring.get("turnout", "frog")
         io.bind("turnout", "contacts", turnouts.contact)
-        io.bind_control("turnout", "lever", turnouts.lever)
+        io.bind("system", "onsight", lambda *_: None)  # it is asked when a lever moves
+        io.bind_control("turnout", "lever", self._lever)
         events.listen("turnout", "motor", self._drive)
         events.listen("turnout", "position", self._show)
         io.on_start.append(self._start)
         for key, module in (("coils", "solenoids"), ("servo", "servos")):
             if io.wiring.get("turnout", key):
                 load("io.devices." + module).Device(io)
+
+    def _lever(self, turnout: int, position: int) -> None:
+        turnouts, button = self._io.railroad.turnouts, self._io.wiring.get("system", "onsight")
+        if button and button[0] != NONE and self._io.inputs.is_on(button[0]):
+            turnouts.sighted(turnouts.lever, turnout, position)
+        else:
+            turnouts.lever(turnout, position)
 
     def _start(self) -> None:
         for turnout, position in enumerate(self._io.railroad.turnouts.position):

@@ -32,6 +32,10 @@ PINS = (
     ("start", IN, 1),
     ("release", IN, 1),
     ("reset", IN, 1),
+    ("switching", IN, 1),
+    ("uncouple", IN, 1),
+    ("whole", IN, 1),
+    ("advance", IN, 1),
     ("alarm", OUT, 1),
     ("lamps", OUT, 3),  # red, yellow, green
 )
@@ -85,4 +89,4 @@ def needs(plan: "Plan", cab: int) -> "tuple[str, ...]":
 
 
 def extras(plan: "Plan", cab: int) -> "tuple[str, ...]":
-    return ("throttle", "direction", "forestall", "start", "release", "reset", "alarm", "lamps")
+    return ("throttle",) + tuple([pin[0] for pin in PINS[5:]])  # all but those of its power

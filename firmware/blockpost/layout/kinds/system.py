@@ -9,6 +9,8 @@ if TYPE_CHECKING:
 PINS = (
     ("stop", IN, 1),
     ("resume", IN, 1),
+    ("park", IN, 1),
+    ("onsight", IN, 1),  # held while a turnout's lever is moved
     ("alarm", OUT, 1),
     ("timing", OUT, 1),
     ("train", IN, 1),  # the route-set buttons, each on while pressed: the next route is for a train

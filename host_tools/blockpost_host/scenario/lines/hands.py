@@ -1,16 +1,30 @@
 """Lines that do what a person at the railroad could."""
 
+from contextlib import suppress
 from functools import partial
 
+from blockpost.errors import Refused
+from blockpost.layout.text import quote
 from blockpost.layout.values import thousandths
 from blockpost_host.emulator.session import Session
 from blockpost_host.scenario.arguments import need, wired_object
+
+
+def _announce(session: Session, block: int) -> None:
+    """`occupy` pushes a train by hand into a block that its cab holds, so it says so first."""
+    name = quote(session.layout.plan.blocks.names[block])
+    with suppress(Refused):  # as while the wiring is being commissioned
+        shown = session.show("block", name)
+        if shown["cab"] != "none" and shown["occupied"] == "no":
+            session.order(f"advance {quote(shown['cab'])} {name}")
 
 
 def _occupy(occupied: bool, session: Session, words: list[str], pairs: dict[str, str]) -> None:
     need(words and not pairs, f"{'occupy' if occupied else 'vacate'} BLOCK...")
     names = [name for word in words for name in word.split(",") if name]
     for block in [session.layout.plan.blocks.need(name) for name in names]:
+        if occupied:
+            _announce(session, block)
         session.harness.occupy(block, occupied)
 
 

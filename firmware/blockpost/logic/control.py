@@ -1,0 +1,167 @@
+"""Answers a change for one cab: follows its train, connects it, and gives its aspect and limit."""
+
+from blockpost.layout.plan import STOP_CLEAR, STOP_ENTRY
+from blockpost.layout.table import NONE
+from blockpost.logic.cab import ON
+from blockpost.logic.modes import DRAWING, ON_SIGHT, PARKING
+from blockpost.logic.occupancy import FADING
+from blockpost.logic.rulebook import (
+    AGAINST,
+    BUFFER,
+    CONDITION,
+    CREEP,
+    DIAMOND,
+    FAILED,
+    FLASHING_RED,
+    FREE,
+    MAX,
+    OCCUPIED,
+    POLARITY,
+    RED,
+    RULE_FOR,
+    SHUNT,
+    SHUNT_ROUTE,
+    SLOW,
+    STOP,
+)
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from blockpost.logic.cab import Cab
+    from blockpost.logic.cabs import Cabs
+    from blockpost.logic.connection import Connection
+    from blockpost.logic.core import Core
+    from blockpost.logic.diamonds import Diamonds
+    from blockpost.logic.feeds import Feeds
+    from blockpost.logic.following import Following
+    from blockpost.logic.holds import Holds
+    from blockpost.logic.lookout import Lookout
+    from blockpost.logic.occupancy import Occupancy
+    from blockpost.logic.track import Track
+    from blockpost.logic.turning import Turning
+
+
+class Control:
+    STATE = ()
+
+    def __init__(
+        self,
+        core: "Core",
+        track: "Track",
+        holds: "Holds",
+        occupancy: "Occupancy",
+        cabs: "Cabs",
+        lookout: "Lookout",
+        feeds: "Feeds",
+        diamonds: "Diamonds | None",
+        following: "Following",
+        connection: "Connection",
+        turning: "Turning",
+    ) -> None:
+        self._track = track
+        self._holds = holds
+        self._state = occupancy.state
+        self._cabs = cabs
+        self._look = lookout.look
+        self._pausing = feeds.pausing
+        self._diamonds = diamonds
+        self._follow = following.follow
+        self._reach = connection.reach
+        self._turning = turning
+        self._stop_at = core.plan.blocks["stop"]
+        self._polarity = core.plan.blocks["polarity"]
+        cabs.evaluate = self._evaluate
+
+    def foresee(self, block: int, on: int) -> None:
+        """A detector has changed, and is about to be told: slow its train first, if need be.
+
+        The evaluation that follows decides. This only ever lowers a limit, and takes a quarter of
+        the time, which counts when many trains cross gaps together.
+        """
+        holds = self._holds
+        holder = holds.holder[block]
+        if not on or holder == NONE:
+            return
+        cab = self._cabs.all[holder]
+        if holds.before[cab.train.front] != block or cab.reason != FREE or cab.dirty:
+            return
+        if cab.after_reason == FREE:
+            leaving = self._track.beyond[holds.exit[block]] ^ 1
+            limit = MAX if self._look(leaving, holder) == FREE else SLOW
+        elif cab.after_reason == SHUNT_ROUTE or self._stop_at[block] or self._polarity[block]:
+            limit = SLOW
+        else:
+            limit = SLOW if cab.switching else CREEP if cab.forestall else STOP
+        if limit < cab.limit:
+            self._cabs.wake(cab)
+            self._cabs.publish(cab, cab.aspect, limit, cab.cut)
+
+    def failed_block(self, cab: "Cab") -> int:
+        block = cab.train.tail
+        while block != NONE and not self._track.failed[block]:
+            block = self._holds.before[block]
+        return block
+
+    def _evaluate(self, cab: "Cab") -> bool:
+        """False if it is only half done: following a train and signalling it would fill a scan."""
+        if cab.broken or (self._track.failures and self.failed_block(cab) != NONE):
+            # Its detectors or relays cannot be trusted, so it keeps exactly what it has.
+            cab.reason = FAILED
+            self._cabs.publish(cab, FLASHING_RED, STOP, True)
+            return True
+        train = cab.train
+        front, tail = train.front, train.tail
+        self._follow(cab)
+        if cab.turning and train.front == front and train.tail == tail:
+            self._turning.proceed(cab)
+        if train.front != front or train.tail != tail:
+            return False
+        ahead = self._holds.before[front]
+        reason = self._reach(cab)
+        if train.leads and ahead != self._holds.before[front]:
+            return False  # unseen cars may be due to enter the block that it has just been given
+        self._signal(cab, reason)
+        return True
+
+    def _signal(self, cab: "Cab", reason: int) -> None:
+        train, holds = cab.train, self._holds
+        after_reason = FREE
+        cab.after = NONE
+        if reason <= SHUNT_ROUTE:
+            leaving = holds.exit[holds.before[train.front]]
+            cab.after = self._track.beyond[leaving] >> 1
+            after_reason = self._look(leaving, cab.index)
+        cab.reason = reason
+        cab.after_reason = after_reason
+        _, _, _, aspect, limit = RULE_FOR[4 * CONDITION[reason] + CONDITION[after_reason]]
+        cut = self._cabs.stopped or train.alarm != 0
+        barred = holds.barred[cab.index]
+        if self._diamonds and self._diamonds.stock_across(train) != NONE:
+            aspect = FLASHING_RED
+            limit = CREEP if cab.forestall and not barred else STOP
+            cut = cut or limit == STOP
+        elif cab.switching and (reason <= OCCUPIED or reason == BUFFER) and not barred:
+            aspect, limit = SHUNT, SLOW
+        elif limit == STOP or train.mode >= ON_SIGHT:
+            aspect = max(aspect, RED)
+            limit = STOP if barred else self._limit_at_red(cab, reason)
+            if reason >= DIAMOND and limit == STOP:
+                cut = cut or bool(barred or self._track.unproven[train.front])
+        if cut or cab.turning or self._pausing[cab.index] or train.mode == PARKING:
+            limit = STOP
+        self._cabs.publish(cab, aspect, limit, cut)
+
+    def _limit_at_red(self, cab: "Cab", reason: int) -> int:
+        front = cab.train.front
+        if cab.forestall:
+            return CREEP
+        if cab.switching > ON and cab.train.mode == ON_SIGHT and reason == AGAINST:
+            return CREEP  # the cars that it has come for stand between it and those points
+        if cab.train.mode != DRAWING or self._track.unproven[front]:
+            return STOP
+        # A train in a polarity block must get wholly inside before its cab can change direction.
+        if self._stop_at[front] == STOP_ENTRY and reason != POLARITY:
+            return STOP
+        # Without bias, the block behind is proved clear only while there is power on it.
+        proving = self._state[self._holds.behind[front]] == FADING
+        return CREEP if proving and self._stop_at[front] <= STOP_CLEAR else SLOW

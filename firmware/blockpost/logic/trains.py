@@ -1,0 +1,167 @@
+"""Train: where each cab's train is, and its mode and alarm. Only `Trains` writes that record."""
+
+from blockpost.layout.table import NONE
+from blockpost.logic.modes import IDLE, MODES, NEXT_MODE, RELEASED, REVERSED, TAKEN
+from blockpost.logic.state import APPLY, POWER
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from blockpost.logic.core import Core
+    from blockpost.logic.holds import Holds
+
+NO_ALARM = 0
+ENTERED = 1
+PARTED = 2
+OVERRUN = 3
+LOST = 4
+ALARMS = ("off", "entered", "parted", "overrun", "lost")
+CLASSES = ("freight", "passenger", "none")
+
+# In `entered`. The last two come only at a train's front end, beyond where it is proved to be.
+IN = 1
+LED = 2  # cars that no detector sees may have been pushed in
+KEPT = 3  # it was held behind when the train reversed, so no signal has let the train in
+
+
+class Train:
+    STATE = (
+        "front", "tail", ("mode", APPLY), ("alarm", APPLY), ("alarm_block", APPLY, "block"),
+        ("crept", APPLY, "block"), ("filled", APPLY, "block"), ("leads", POWER),
+        ("spread_ft", POWER), ("number", POWER), ("kind", POWER),
+    )  # fmt: skip
+
+    def __init__(self, index: int) -> None:
+        self.index = index  # of its cab
+        self.front = NONE
+        self.tail = NONE
+        self.mode = IDLE
+        self.alarm = NO_ALARM
+        self.alarm_block = NONE  # must be clear before the alarm can be reset
+        self.crept = NONE  # an occupied block beside it that it may have entered unseen
+        self.filled = NONE  # the next block, if it filled while the train stood
+        self.leads = 0  # the cars that `keep=` is for go first
+        self.spread_ft = 0  # clear track inside it that an engineer has vouched for
+        self.number = "none"
+        self.kind = "none"  # its class
+
+
+class Trains:
+    STATE = (("entered", APPLY),)
+    ROWS = "block"
+
+    def __init__(self, core: "Core", holds: "Holds") -> None:
+        self.all = [Train(index) for index in range(len(core.plan.cabs))]
+        self.entered = bytearray(len(core.plan.blocks))
+        self._behind = holds.behind
+        self._keep = core.plan.options["keep"]
+        self._events = events = core.events
+        self._on_front = events.declare("cab", "front", "block")
+        self._on_mode = events.declare("cab", "mode", MODES)
+        self._on_alarm = events.declare("cab", "alarm", ALARMS)
+        self._on_name = events.declare("cab", "named", None, False)
+        self._cabs = core.plan.cabs
+
+    def happen(self, train: Train, cause: int) -> None:
+        mode = NEXT_MODE[8 * cause + train.mode]
+        if mode != train.mode:
+            train.mode = mode
+            self._events.emit(self._on_mode, train.index, mode)
+
+    def set_alarm(self, train: Train, alarm: int, block: int = NONE) -> None:
+        if alarm != train.alarm:
+            train.alarm = alarm
+            train.alarm_block = block
+            self._events.emit(self._on_alarm, train.index, alarm)
+
+    def announce(self, train: Train) -> None:
+        """Its state has been carried over from another railroad."""
+        self._events.emit(self._on_mode, train.index, train.mode)
+        if train.alarm:
+            self._events.emit(self._on_alarm, train.index, train.alarm)
+
+    def begin(self, train: Train, blocks: "list[int]") -> None:
+        for block in blocks:
+            self.entered[block] = IN
+        train.tail = blocks[0]
+        self._set_front(train, blocks[-1])
+        self.happen(train, TAKEN)
+
+    def recall(self, train: Train, facts: "dict[str, Any]") -> None:
+        """Give it back what was remembered of it, unless its cab has been given another number."""
+        if facts and train.number == train.kind == "none":
+            self.name(train, facts["number"], facts["kind"])
+        for name in facts:
+            if name != "number" and name != "kind":
+                setattr(train, name, facts[name])
+
+    def end(self, train: Train) -> None:
+        self.set_alarm(train, NO_ALARM)
+        self.happen(train, RELEASED)
+        self.name(train, "none", "none")
+        block = train.front
+        while block != NONE:
+            self.entered[block] = 0
+            block = self._behind[block]
+        Train.__init__(train, train.index)
+        self._set_front(train, NONE)
+
+    def name(self, train: Train, number: str, kind: str) -> None:
+        if (number, kind) != (train.number, train.kind):
+            train.number, train.kind = number, kind
+            self._events.note(f"{self._cabs.label(train.index)} number={number} class={kind}")
+            self._events.emit(self._on_name, train.index, 0)
+
+    def _set_front(self, train: Train, block: int) -> None:
+        train.front = block
+        train.crept = train.filled = NONE
+        self._events.emit(self._on_front, train.index, block)
+
+    def advance(self, train: Train, block: int, how: int) -> None:
+        self.entered[block] = how
+        if how == IN and self.entered[train.front] != IN:
+            self.prove(train.front)
+        self._set_front(train, block)
+
+    def retreat(self, train: Train) -> None:
+        """It is not in its front block after all."""
+        self.entered[train.front] = 0
+        crept = train.crept
+        self._set_front(train, self._behind[train.front])
+        train.crept = crept
+
+    def prove(self, block: int) -> None:
+        """It has reached this block, and so all behind."""
+        while block != NONE and self.entered[block] != IN:
+            self.entered[block] = IN
+            block = self._behind[block]
+
+    def unprove(self, block: int) -> None:
+        self.entered[block] = KEPT
+
+    def leave(self, train: Train, tail: int) -> None:
+        """Its tail block is no longer part of it; this is the new one."""
+        self.entered[train.tail] = 0
+        train.tail = tail
+
+    def reach_back(self, train: Train, block: int) -> None:
+        self.entered[block] = IN
+        train.tail, train.crept = block, NONE
+
+    def turn(self, train: Train) -> None:
+        """The tail becomes the front. What it may have crept into is now behind it."""
+        front, train.tail, crept = train.tail, train.front, train.crept
+        train.leads ^= self._keep > 0
+        self._set_front(train, front)
+        train.crept = crept
+        self.happen(train, REVERSED)
+
+    def creep(self, train: Train, block: int) -> None:
+        train.crept = block
+
+    def note_filled(self, train: Train, block: int) -> None:
+        train.filled = block
+
+    def vouch(self, train: Train, spread_ft: int) -> None:
+        train.spread_ft = spread_ft
