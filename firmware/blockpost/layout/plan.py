@@ -41,6 +41,7 @@ class Plan:
         self.name = ""
         self.title = ""
         self.options: dict[str, int] = {}
+        self.given_longest = 0  # option longest=, unless it is only the default
         self.tables: dict[str, Table] = {}
         self.cabs = self.table("cab")
         self.blocks = self.table("block")

@@ -40,6 +40,11 @@ PINS = (
 )
 
 
+def margin_ft(mph: int) -> int:
+    """Beyond pure braking: the overhang before the first axle, and a third of a second's delay."""
+    return 10 + mph // 2
+
+
 def mention(builder: "Builder", name: str, line: int) -> int:
     """The block of this name, declared now if this is its first mention."""
     blocks = builder.plan.blocks
@@ -65,22 +70,26 @@ def finish(builder: "Builder") -> "Iterator[None]":
     blocks, cabs = plan.blocks, plan.cabs
     for column in FLAGS + ("stop", "length"):
         blocks.columns.setdefault(column, [None] * len(blocks))
-    longest = 0
+    needed = worst = 0
     for cab in range(len(cabs)):
-        longest = max(longest, braking_ft(cabs["top"][cab] or 0, cabs["brake"][cab] or 1))
+        top = cabs["top"][cab] or 0
+        feet = braking_ft(top, cabs["brake"][cab] or 1) + margin_ft(top)
+        if feet > needed:
+            needed, worst = feet, cab
     for block in range(len(blocks)):
         reversing, line = blocks["reversing"][block], blocks["line"][block]
         if reversing:
             blocks["polarity"][block] = True
             if plan.options["keep"]:
                 cause = "keep= holds the turnout behind, so no train can leave this reversing block"
-                builder.warnings.append((line, cause))
+                builder.warnings.append((line, cause + "; fit resistor wheels, and remove keep="))
         if blocks["stop"][block] is None:
             blocks["stop"][block] = STOP_CLEAR if reversing else plan.options["stop"]
         length = blocks["length"][block] = blocks["length"][block] or DEFAULT_LENGTH_FT
-        if length < longest:
-            cause = f"{blocks.label(block)} is {length} ft long, but a cab needs {longest} to stop"
-            builder.warnings.append((line, cause + "; lower its top= or raise its brake="))
+        if length < needed:
+            cause = f"{blocks.label(block)} is {length} ft long, but a cab needs {needed} to stop"
+            fix = f"; lengthen it, or give {cabs.label(worst)} a lower top= or a higher brake="
+            builder.warnings.append((line, cause + fix))
         yield
 
 

@@ -41,6 +41,7 @@ def add(builder: "Builder", statement: "Statement") -> None:
 
 def finish(builder: "Builder") -> "Iterator[None]":
     options = builder.plan.options
+    builder.plan.given_longest = options.get("longest", 0)
     for key in KEYS:
         options.setdefault(key[0], key[2])
     if options["creep"] > options["slow"] and not builder.scratch.get("bad_option"):

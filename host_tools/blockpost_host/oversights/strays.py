@@ -1,4 +1,4 @@
-"""Things that are allowed, but keep trains from running. `check` warns of them."""
+"""Track that no train can be run on."""
 
 import difflib
 from collections.abc import Iterator
@@ -32,11 +32,9 @@ def _lookalike(plan: Plan, block: int) -> str:
     return f"; is it the same as {names[close[0]]}?" if close else ""
 
 
-def oversights(plan: Plan) -> Iterator[tuple[int, str]]:
+def strays(plan: Plan) -> Iterator[tuple[int, str]]:
     """Each with its line."""
     blocks = plan.blocks
-    if not blocks:
-        return
     if not plan.cabs:
         yield 1, "there is no cab, so no train can run; add: cab 1"
     has_start = any(blocks["start"])
