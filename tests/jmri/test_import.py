@@ -281,7 +281,9 @@ def test_lengths_need_the_scale(imported):
     plan = panel(bumper("E"), bumper("F"), segment("S", "A", "E", "F"))
     lines, notes = imported(table, plan, scale=87)
     assert "block A start length=870" in lines and "measure" not in notes
-    notes = imported(table, plan)[1]
+    assert "option stop=clear" in lines
+    lines, notes = imported(table, plan)
+    assert "option stop=clear" in notes and "option stop=clear" not in lines
     assert "--scale" in notes and "measure" in notes and "IB1" not in notes
     lines, notes = imported(table, plan, scale=10)
     line = lines.index("block A start length=100") + 1

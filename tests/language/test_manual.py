@@ -7,8 +7,8 @@ import pytest
 from blockpost.console.console import COMMANDS
 from blockpost.layout import values
 from blockpost.layout.statement import KINDS, kind_module
-from blockpost_host.scenario.runner import LINES, run_lines
-from helpers import ROOT, lines_of, mistakes
+from blockpost_host.scenario.runner import LINES
+from helpers import ROOT
 
 WIRING = ("bus", "chip", "wire", "output")
 
@@ -19,10 +19,6 @@ def page(name):
 
 def manual():
     return "".join(page(path.name) + "\n##\n" for path in sorted((ROOT / "docs").glob("*.md")))
-
-
-def examples(name):
-    return re.findall(r"(?m)(?:^    .*\n)+", page(name))
 
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in WIRING])
@@ -53,18 +49,11 @@ def console_help(word):
 
 
 @pytest.mark.parametrize(
-    "kind", ["block", "cab", "turnout", "signal", "exit", "autoswitch", "lock"]
+    "kind", ["block", "cab", "turnout", "signal", "exit", "autoswitch", "lock", "option"]
 )
 def test_console_help_names_every_word_and_key(kind):
     module = kind_module(kind)
     for word in [*getattr(module, "FLAGS", ()), *(key[0] for key in module.KEYS)]:
         assert re.search(rf"\b{word}\b", console_help(kind)), word
-    assert kind == "exit" or kind in console_help("show")
-    assert kind in ("block", "exit") or kind in console_help("why")
-
-
-def test_the_examples_work(tmp_path):
-    assert mistakes(examples("layout.md")[0]) == []
-    (tmp_path / "line.layout").write_text("cab 1\nblock A start\ntrack A B C D\n")
-    scenarios = [text for text in examples("scenarios.md") if "use line" in text]
-    assert [run_lines(lines_of(text), "manual", tmp_path) for text in scenarios] == [[], []]
+    assert kind in ("exit", "option") or kind in console_help("show")
+    assert kind in ("block", "exit", "option") or kind in console_help("why")

@@ -6,7 +6,7 @@ import pytest
 
 from blockpost_host.files import build_layout
 from blockpost_host.oversights import gridlock, oversights
-from helpers import lines_of, play, settled
+from helpers import ROOT, lines_of, play, settled
 
 WAYS = ["east", "west"]
 SIDING = """
@@ -266,3 +266,17 @@ def test_a_search_that_is_given_up_says_so(monkeypatch):
     assert warnings(text) == []
     monkeypatch.setattr(gridlock, "_MOST_STEPS", 10_000)
     assert ["too large to search" in warning for warning in warnings(text)] == [True]
+
+
+def test_the_manual_quotes_a_true_warning():
+    quoted = re.findall(r"(?m)^> (.*)", (ROOT / "docs" / "layout.md").read_text(encoding="utf-8"))
+    assert [" ".join(quoted)] == warnings(
+        layout(2, "block A start\nblock C start\ntrack A B C D A")
+    )
+
+
+def test_the_options_work_wherever_their_lines_stand():
+    lines = lines_of(layout(2, "option stop=clear\noption longest=580", ring(4)))
+    for order in (lines, lines[::-1]):
+        (warning,) = warnings("\n".join(order))
+        assert "longest=580" in warning and "stop=clear" not in warning

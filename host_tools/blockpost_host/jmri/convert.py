@@ -127,10 +127,11 @@ class _Writer:
             [block.name for block in self._blocks if block.reversing],
         )
         lengths = {block: self._length(block) for block in self._blocks}
-        if not all(lengths.values()):
+        measured = all(lengths.values())  # only then can a train safely draw in
+        if not measured:
             text = "blocks with no length= are long enough to stop in; measure them, and add it"
-            self._notes.add(ASSUMED, text)
-        return [
+            self._notes.add(ASSUMED, text + " and the line: option stop=clear")
+        return ["option stop=clear"] * measured + [
             " ".join(
                 ["block", block.name]
                 + ["start"] * (block in starts)
