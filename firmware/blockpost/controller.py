@@ -25,7 +25,7 @@ class Controller:
         self._ticks_us = platform.time.ticks_us
         self.suspended = False
         self._behind = False  # the last scan ran out of time
-        self._flash_fault = ""
+        self.flash_fault = ""  # what went wrong with the last write
         self.stand_in: Any = None  # works the pins in the logic's place
         self.now = self._ticks_ms() & CLOCK_MASK
         # The text of the live layout, if flash does not have it. Otherwise it takes no memory.
@@ -48,7 +48,12 @@ class Controller:
         for line in self.storage.read("memory"):
             key, _, value = line.partition("=")
             remembered[key] = value
-        self.start(plan, remembered, "memory.txt" in self.storage.damaged)
+        if "memory.txt" in self.storage.damaged:
+            # This copy is older, and its trains may have moved. Only their cabs are kept.
+            for key in remembered:
+                if key.startswith("train "):
+                    remembered[key] = remembered[key].partition(" ")[0]
+        self.start(plan, remembered)
         self.console = Console(self)
         for name in sorted(set(self.storage.damaged)):
             self.console.announce(f"{name} is damaged, so an earlier copy is used if there is one")
@@ -68,12 +73,12 @@ class Controller:
             self.storage.write("layout", self.unsaved_lines)
             self.unsaved_lines = None
 
-    def start(self, plan: "Plan", remembered: "dict[str, str]", stale: bool = False) -> None:
+    def start(self, plan: "Plan", remembered: "dict[str, str]") -> None:
         from blockpost.io.scan import Io
         from blockpost.logic.railroad import Railroad
         from blockpost.quick import quicken
 
-        railroad = Railroad(plan, remembered, stale)
+        railroad = Railroad(plan, remembered)
         io = Io(self.platform, railroad)
         quicken(io)
         # Timers begun so far count from zero, and building took time: start the clock now.
@@ -120,7 +125,7 @@ class Controller:
             # Writing flash stalls the scan, so it waits for trains to stand unless it is urgent.
             calm = not (railroad.cabs.moving_name() or railroad.turnouts.running)
             if calm or railroad.memory.unsaved > 1:
-                self.save_memory()
+                self._save_memory()
 
     def _scan_without_logic(self, started_us: int, now: int) -> None:
         if self.stand_in:
@@ -131,18 +136,16 @@ class Controller:
                 self._behind = True
                 return
 
-    def save_memory(self) -> str:
-        """Returns what went wrong, or nothing."""
-        memory = self.railroad.memory
-        if memory.unsaved or self._flash_fault:
-            memory.unsaved, self._flash_fault = 0, ""
-            facts = sorted(memory.facts.items())
-            try:
-                self.storage.write("memory", [key + "=" + value for key, value in facts])
-            except OSError as error:
-                self._flash_fault = f"flash could not be written: {error}"
-                self.railroad.events.note(self._flash_fault)
-        return self._flash_fault
+    def _save_memory(self) -> None:
+        railroad = self.railroad
+        railroad.memory.unsaved, self.flash_fault = 0, ""
+        facts = sorted(railroad.memory.facts.items())
+        try:
+            self.storage.write("memory", [key + "=" + value for key, value in facts])
+            railroad.archive.written()
+        except OSError as error:
+            self.flash_fault = f"flash could not be written: {error}"
+            railroad.events.note(self.flash_fault)
 
     def idle_ms(self) -> int:
         """How long scans would find nothing to do, were no input to change. For emulators."""

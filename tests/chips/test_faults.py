@@ -24,6 +24,7 @@ wire block C detector=!GP7 relays=GP8-9
 """
 RELAYS = "detector=!X.0 relays=!X.1-2"
 RUN = "place T A east at=250\nstart 1 A east\ninput cab 1 throttle=10\nwait 0.3"
+REOPEN = "expect cab 1 speed=0 latched=yes\ninput cab 1 throttle=0\ninput cab 1 throttle=10\n"
 EXPANDERS = pytest.mark.parametrize("chip", ["mcp23017", "pcf8574"])
 
 
@@ -37,7 +38,8 @@ def test_a_reset_is_noticed_and_the_block_is_proved_again(railroad, chip):
     play(session, RUN + "\nexpect train T speed=10")
     session.harness.chips["X"].power_cut()
     play(session, "wait 0.03\nexpect cab 1 limit=0 speed=0\nexpect block B occupied=yes")
-    play(session, "wait 1.2\nexpect block B occupied=no cab=1\nexpect train T speed=10")
+    play(session, "wait 1.2\nexpect block B occupied=no cab=1\n" + REOPEN + "wait 0.3")
+    play(session, "expect train T speed=10")
     assert session.world.feeds[1].cabs == {0}
     assert "chip X has failed" in log(session) and "chip X works again" in log(session)
 
@@ -95,7 +97,7 @@ def test_a_cab_stays_stopped_while_one_of_its_relays_may_be_stuck(railroad):
     play(session, "wait 0.3\nrelease 1\nstart 1 A east\nwait 0.3\nexpect cab 1 speed=0")
     assert session.world.feeds[1].cabs == {0} and not session.world.feeds[0].cabs
     session.harness.chips["X"].dead = False
-    play(session, "until train T speed=10 within=3")
+    play(session, "wait 3\n" + REOPEN + "until train T speed=10 within=3")
 
 
 @ONCE
@@ -146,7 +148,7 @@ def test_no_cab_runs_while_the_stop_button_cannot_be_read(railroad):
     session.harness.chips["X"].dead = True
     play(session, "wait 0.05\nexpect cab 1 speed=0")
     session.harness.chips["X"].dead = False
-    play(session, "until cab 1 speed=10 within=2")
+    play(session, "wait 2\n" + REOPEN + "until cab 1 speed=10 within=2")
 
 
 @ONCE

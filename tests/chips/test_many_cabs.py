@@ -25,5 +25,8 @@ def test_a_pca9685_that_resets_stops_its_cab_and_is_set_up_again(railroad):
     session.harness.chips["PWM1"].dead = True
     play(session, "wait 2\nexpect cab 20 limit=0 speed=0\nexpect train T speed=0")
     session.harness.chips["PWM1"].dead = False
+    play(
+        session, "wait 5\nexpect train T speed=0\ninput cab 20 throttle=0\ninput cab 20 throttle=40"
+    )
     play(session, "until train T speed=40 within=8")
     assert round(session.harness.chips["PWM1"].hz) == 1526

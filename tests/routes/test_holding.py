@@ -29,10 +29,12 @@ def test_a_fading_block_holds_the_train_only_until_it_clears():
         play(s, "wait 5\nexpect cab 1 front=B blocks=B,C limit=max")
 
 
-def test_why_does_not_tell_a_train_to_wait_for_a_kept_block():
+def test_a_route_clears_over_a_block_that_is_only_kept_by_the_train_that_is_to_take_it():
     with settled(PLAN + "option keep=1") as s:
-        play(s, ARRIVE + "wait 6" + REVERSE + "route S X\nwait 60\nexpect cab 1 limit=0")
-        assert s.order("why cab 1") == [NO_USE_WAITING]
+        play(s, ARRIVE + "wait 6" + REVERSE + "wait 60\nexpect cab 1 limit=0")
+        assert s.order("why cab 1")[0] == HELD + "set a route from it"
+        play(s, "route S X\nexpect signal S clear=yes\nexpect cab 1 blocks=B,C,D limit=max")
+        play(s, "occupy C\nexpect signal S clear=no\nexpect cab 1 front=D limit>=15")
 
 
 def test_without_bias_a_block_that_the_train_had_left_does_not_carry_it_past(railroad):
@@ -62,9 +64,10 @@ def test_no_one_gives_way_to_a_train_that_is_held():
 
 def test_why_names_the_pulled_route_of_a_train_that_was_called_on():
     with settled((SCENARIOS / "routes" / "call-on.layout").read_text()) as s:
-        play(s, "occupy A B\nstart 1 A east\nroute S E shunt\ninput cab 1 throttle=15\nwait 3")
+        play(s, "occupy A B\nstart 1 A east\nroute S E shunt\nswitching 1 on")
+        play(s, "input cab 1 throttle=15 forestall=on\ninput cab 1 forestall=off\nwait 3")
         play(s, "pull S\nexpect cab 1 blocks=A,B moving=yes")
-        (why,) = s.order("why cab 1")
+        why = s.order("why cab 1")[0]
         assert "signal S is at stop" in why and "is pulled, and releases in 30 s" in why
 
 
@@ -85,8 +88,9 @@ def main():
 
     detect(c, 1)
     wait()
-    railroad.orders.start(cab, c, 0)
+    railroad.taking.start(cab, c, 0)
     wait()
+    railroad.coupling.advance(cab, b)
     detect(b, 1)
     detect(c, 0)
     wait()
@@ -96,7 +100,7 @@ def main():
     railroad.cabs.wake(cab)
     wait()
     micropython.heap_unlock()
-    print(cab.front == c, cab.limit)
+    print(cab.train.front == c, cab.limit)
 
 main()
 """

@@ -31,13 +31,13 @@ def wait(railroad, span_ms):
 
 
 def check(railroad):
-    routes, state = railroad.parts["routes"], railroad.occupancy.state
+    routes, state = railroad.routes, railroad.occupancy.state
     blocks = routes.blocks
     needs = [need for block_needs in blocks.needs for need in block_needs]
     assert not any(need ^ 1 in needs for need in needs)
     for turnout, users in enumerate(routes.points.users):
         assert users == sum(need >> 1 == turnout for need in needs)
-    for signal, gate in enumerate(railroad.parts["signals"].gate):
+    for signal, gate in enumerate(railroad.signals.gate):
         if gate != SIGNAL:
             members = list(routes.setting.members(signal))
             assert blocks.exit[members[-1]] == routes.paths.at[routes.exit[signal]]
@@ -48,7 +48,7 @@ def check(railroad):
 
 
 def route_state(railroad):
-    parts = [part for name, part in railroad.parts.items() if name.startswith("route")]
+    parts = [railroad.routes, railroad.routes.points, railroad.routes.blocks, railroad.routes.desk]
     return [snapshot._frozen(getattr(part, name)) for part in parts for name in part.STATE]
 
 
@@ -60,7 +60,7 @@ def test_misuse_clears_no_unsafe_signal_and_leaves_nothing_behind(text):
     for turnout in range(len(railroad.plan.turnouts)):
         railroad.turnouts.contact(2 * turnout, 1)
     wait(railroad, 6000)
-    routes, at_rest = railroad.parts["routes"], route_state(railroad)
+    routes, at_rest = railroad.routes, route_state(railroad)
     submit, desk, dice = routes.setting.submit, routes.desk, random.Random(4)
     signals, blocks = range(len(routes.exit)), range(len(railroad.plan.blocks))
     buttons, cleared = range(len(routes.paths.at)), 0
@@ -81,7 +81,7 @@ def test_misuse_clears_no_unsafe_signal_and_leaves_nothing_behind(text):
         if dice.random() < 0.7:
             wait(railroad, dice.choice([0, 1000, 6000]))
             check(railroad)
-            cleared += min(railroad.parts["signals"].gate) != SIGNAL
+            cleared += min(railroad.signals.gate) != SIGNAL
     assert cleared > 10
     for signal in list(signals) * 2:
         submit(routes.setting.unlock(signal))
@@ -97,7 +97,7 @@ from blockpost.logic.railroad import Railroad
 
 def main(text):
     railroad = Railroad(Builder(text.split("\\n")).run().plan)
-    routes, find = railroad.parts["routes"], railroad.plan.blocks.find
+    routes, find = railroad.routes, railroad.plan.blocks.find
     way = [find(name) for name in sys.argv[3].split()]
 
     def detect(block, on):
@@ -109,7 +109,8 @@ def main(text):
     for turnout in range(len(railroad.plan.turnouts)):
         railroad.turnouts.contact(2 * turnout, 1)
     detect(way[0], 1)
-    railroad.orders.start(railroad.cabs.all[0], way[0], 1)
+    railroad.taking.start(railroad.cabs.all[0], way[0], 1)
+    railroad.drive.set_throttle(0, 10)
     routes.setting.submit(routes.desk.route(0, len(railroad.plan.signals)))
     railroad.settle()
     micropython.heap_lock()
@@ -117,7 +118,7 @@ def main(text):
         detect(way[place], 1)
         detect(way[place - 1], 0)
     micropython.heap_unlock()
-    print(max(routes.blocks.owner), railroad.cabs.all[0].front == way[-1])
+    print(max(routes.blocks.owner), railroad.cabs.all[0].train.front == way[-1])
 
 main(open(sys.argv[2]).read())
 """

@@ -229,10 +229,13 @@ def test_a_shunt_route_may_end_in_an_occupied_block(railroad):
         input cab 1 throttle=30
         occupy OSW
         expect signal HE clear=no
-        expect cab 1 blocks=W2,W1,OSW,MAIN limit=15
+        expect cab 1 blocks=W2,W1,OSW aspect=red limit=0
+        input cab 1 forestall=on
+        expect cab 1 blocks=W2,W1,OSW,MAIN limit=3
         vacate W1
         vacate OSW
         wait 6
+        input cab 1 forestall=off
         expect cab 1 front=MAIN alarm=off limit=0
         """,
     )

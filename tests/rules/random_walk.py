@@ -6,7 +6,12 @@ from array import array
 from blockpost.errors import Refused
 from blockpost.layout.table import NONE
 from blockpost.logic import snapshot
-from blockpost.logic.rulebook import CALL_ON, CREEP, RED
+from blockpost.logic.modes import DRAWING
+from blockpost.logic.occupancy import FADING
+from blockpost.logic.rulebook import CREEP, RED, SHUNT_ROUTE
+from blockpost.logic.state import names
+from blockpost.logic.stock import PARKED, SEEN
+from blockpost.logic.trains import IN
 from blockpost_host.scenario.runner import perform
 from rules.shorthand import starts
 
@@ -53,25 +58,38 @@ turnout V at=TAIL.west normal=N.east reverse=LEG.west feedback throw=1
 LAYOUTS = {
     "oval": CABS + OVAL,
     "keep": CABS + OVAL + "option keep=1",
+    "keep2": CABS + OVAL + "option keep=2 longest=500",
+    "unbiased": CABS + OVAL + "option bias=no",
     "dogbone": CABS + starts("A B") + DOGBONE,
     "slip": CABS + starts("A P D Y") + SLIP,
     "wye": CABS + starts("A D") + WYE,
 }
 
 
-def check_chains(railroad):
-    track, held = railroad.track, {}
+def check_records(railroad):
+    holds, entered, mark = railroad.holds, railroad.trains.entered, railroad.stock.mark
+    state, held = railroad.occupancy.state, {}
     for cab in railroad.cabs.waiting:
-        blocks = railroad.cabs.blocks_of(cab)
-        assert blocks[-1] == (cab.front if cab.ahead == NONE else cab.ahead)
-        assert [track.behind[block] for block in blocks] == [NONE, *blocks[:-1]]
-        assert all(track.entered[block] == (block != cab.ahead) for block in blocks)
+        train = cab.train
+        blocks, ahead = holds.chain(train.tail), holds.before[train.front]
+        assert blocks[-1] == (train.front if ahead == NONE else ahead)
+        assert [holds.behind[block] for block in blocks] == [NONE, *blocks[:-1]]
+        assert all(bool(entered[block]) == (block != ahead) for block in blocks)
+        proved = [entered[block] == IN for block in blocks]
+        assert proved[0] and proved == sorted(proved, reverse=True)
         assert not held.keys() & blocks
         held |= dict.fromkeys(blocks, cab.index)
-        assert cab.aspect >= RED or (cab.ahead != NONE and cab.reason <= CALL_ON)
-        assert cab.aspect < RED or cab.limit <= CREEP or cab.drawing
-        assert not (cab.alarm or railroad.cabs.stopped) or not railroad.drive.speed[cab.index]
-    assert held == {block: cab for block, cab in enumerate(track.holder) if cab != NONE}
+        if cab.aspect < RED and not cab.switching:
+            assert ahead != NONE and cab.reason <= SHUNT_ROUTE
+            assert not (mark[ahead] or mark[train.front])
+        assert cab.aspect < RED or cab.limit <= CREEP or train.mode == DRAWING
+        assert not (train.alarm or railroad.cabs.stopped) or not railroad.drive.speed[cab.index]
+    assert held == {block: cab for block, cab in enumerate(holds.holder) if cab != NONE}
+    assert {block for block, how in enumerate(entered) if how} <= held.keys()
+    for block in range(len(state)):
+        assert state[block] or not mark[block] & SEEN
+        assert state[block] < FADING or mark[block] or block in held
+        assert not mark[block] & PARKED or railroad.roster.parked_in(block) != NONE
 
 
 def check_nothing_is_stale(railroad):
@@ -80,22 +98,22 @@ def check_nothing_is_stale(railroad):
         railroad.track.touch(block)
         railroad.feeds.review(block, NONE)
     railroad.settle()
-    names = [(part, name) for part in snapshot.parts_of(railroad) for name in part.STATE]
+    fields = [(part, name) for part in snapshot.parts_of(railroad) for name in names(part)]
     after = snapshot.save(railroad)
-    stale = [row for row in zip(names, before[1], after[1], strict=True) if row[1] != row[2]]
+    stale = [row for row in zip(fields, before[1], after[1], strict=True) if row[1] != row[2]]
     assert not stale, stale
 
 
 def unsaved_state(railroad):
     """Every plain attribute that no STATE names: none of it may ever change."""
-    parts = [*snapshot.parts_of(railroad), railroad.alarms, railroad.turning, railroad.lookout]
-    saved = [getattr(part, name) for part in snapshot.parts_of(railroad) for name in part.STATE]
+    parts = snapshot.parts_of(railroad)
+    saved = [getattr(part, name) for part in snapshot.parts_of(railroad) for name in names(part)]
     aliases = {id(value) for value in saved if not isinstance(value, int)}
     return {
         (place, name): repr(value)
         for place, part in enumerate(parts)
         for name, value in vars(part).items()
-        if name not in getattr(part, "STATE", ())
+        if name not in [*names(part), "unsaved"]
         and id(value) not in aliases
         and isinstance(value, (int, list, dict, array, bytearray))
     }
@@ -117,6 +135,17 @@ def _line(pick, plan, physical):
     if not physical:
         lines += [f"occupy {block}", f"vacate {block}"] * 4
         lines += [f"input cab {cab} forestall={switch}"] * 2
+        other = pick.choice(plan.blocks.names)
+        lines += [f"take {cab} {block} {side}", f"take {cab} {block},{other} {side}"]
+        lines += [f"{verb} {cab}" for verb in ("start", "uncouple", "whole", "advance")]
+        lines += [
+            f"switching {cab} {switch}",
+            f"uncouple {cab} {block}",
+            f"fault stuck {block} for=2",
+        ]
+        lines += [pick.choice(["park", "start all", "start all", "reboot", "show parked"])]
+        if plan.turnouts:
+            lines += [f"throw {turnout} {pick.choice(['normal', 'reverse'])} onsight"]
         lines += [f"why signal {pick.choice(plan.signals.names)}"]
         if plan.wiring.get("block", "gap"):
             lines += [f"input block E gap={switch},off"]
@@ -150,8 +179,8 @@ def walk(session, seed, steps, physical):
         railroad = session.runtime.controller.railroad
         try:
             assert not session.violations, session.violations
-            assert not physical or not any(cab.alarm for cab in railroad.cabs.all)
-            check_chains(railroad)
+            assert not physical or not any(train.alarm for train in railroad.trains.all)
+            check_records(railroad)
             check_nothing_is_stale(railroad)
             assert unsaved_state(railroad) == fixed.setdefault(railroad, unsaved_state(railroad))
         except AssertionError as error:

@@ -62,7 +62,7 @@ def test_the_holder_may_enter_its_block_while_another_waits():
 def test_passing_into_claimed_single_track_stops_the_opposing_train():
     run(
         SINGLE,
-        """occupy B F; start 1 B east; start 2 F west; occupy E
+        """occupy B F; start 1 B east; start 2 F west; input cab 2 forestall=on; occupy E
         expect cab 2 alarm=overrun; expect cab 1 alarm=overrun limit=0""",
     )
 

@@ -38,7 +38,7 @@ def test_a_restored_snapshot_has_the_same_future():
     railroad.turnouts.contact(0, 1)
     railroad.occupancy.detect(plan.blocks.need("B"), 1)
     wait(5100)
-    railroad.orders.start(railroad.cabs.all[0], plan.blocks.need("B"), EAST)
+    railroad.taking.start(railroad.cabs.all[0], plan.blocks.need("B"), EAST)
     railroad.drive.set_throttle(0, 30)
     wait(100)
     saved = snapshot.save(railroad)

@@ -65,7 +65,9 @@ def at_stop(railroad: "Railroad", leaving: int, cab: int) -> str:
         if signal != NONE:
             options = railroad.plan.options
             advice = "wait for that to clear"
-            if options["keep"] or not options["bias"]:
+            if options["keep"]:
+                advice = "set a route from it"
+            if not options["bias"]:
                 advice = "waiting will not free that, so forestall, or draw further back"
             return (
                 f"{railroad.plan.signals.label(signal)} is at stop, and the cab still holds the "

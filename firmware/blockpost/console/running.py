@@ -6,6 +6,7 @@ from blockpost.errors import Mistake, Refused
 from blockpost.layout.names import choose, fold
 from blockpost.layout.plan import LEGS, SIDES
 from blockpost.layout.table import NONE
+from blockpost.logic.archive import BRAKING
 from blockpost.logic.events import OFF_ON
 
 TYPE_CHECKING = False
@@ -74,19 +75,19 @@ def release(console: "Console", words: "list[str]") -> None:
 
 def park(console: "Console", words: "list[str]") -> "Reply":
     """Its `ok` says that the power may be switched off."""
-    arguments(words, 0, 0, "park")
-    railroad = console.railroad
-    railroad.taking.park()
-    while railroad.cabs.moving_name() or railroad.turnouts.running or railroad.turnouts.pending:
+    arguments(words, 0, 1, "park [nowait]")
+    if words:
+        choose(words[0], ("nowait",), "word")
+    controller, archive = console.controller, console.railroad.archive
+    controller.flash_fault = ""
+    console.railroad.taking.park()
+    while not words and archive.parking == BRAKING:
+        if controller.flash_fault:
+            raise Refused("the trains are not stored: " + controller.flash_fault)
         if console.typed_ahead():  # it may be `stop`
-            yield "not everything stands yet; each train is parked and stored when it does"
+            yield "the trains are not stored yet; the log will say when the power may go off"
             return
         yield _PARK_STEP_MS
-    yield 3 * _PARK_STEP_MS  # turnouts are stored by then
-    railroad.archive.store()
-    failure = console.controller.save_memory()
-    if failure:
-        raise Refused("the trains are parked, but " + failure)
 
 
 def direction(console: "Console", words: "list[str]") -> None:

@@ -7,12 +7,13 @@ from blockpost.layout.names import choose
 from blockpost.layout.plan import SIDES
 from blockpost.layout.table import NONE
 from blockpost.layout.text import quote
+from blockpost.logic.archive import PARKING
 from blockpost.logic.events import NO_YES, OFF_ON
 from blockpost.logic.modes import MODES
 from blockpost.logic.named import named_value
 from blockpost.logic.occupancy import LAMP
 from blockpost.logic.rulebook import ASPECTS, DARK, RED
-from blockpost.logic.trains import ALARMS
+from blockpost.logic.trains import ALARMS, CARS
 from blockpost.logic.turnouts import FAULTS, POSITIONS
 
 TYPE_CHECKING = False
@@ -49,6 +50,7 @@ def _cab(railroad: "Railroad", index: int) -> "Pairs":
         ("remote", "off"),  # until `console.remote` is loaded, and says otherwise
         ("switching", OFF_ON[cab.switching != 0]),
         ("mode", MODES[train.mode]),
+        ("cars", CARS[train.leads]),
         ("latched", NO_YES[railroad.drive.latched[index]]),
     ]
 
@@ -71,10 +73,10 @@ def _block(railroad: "Railroad", block: int) -> "Pairs":
 
 def _parked(railroad: "Railroad", front: int) -> str:
     plan = railroad.plan
-    cab, direction, exits, _, facts = railroad.roster.parked[front]
+    cab, _, exits, _, facts = railroad.roster.parked[front]
     blocks = ",".join([plan.blocks.names[end >> 1] for end in exits])
     return (
-        f"parked {plan.blocks.names[front]} blocks={blocks} direction={SIDES[direction]} "
+        f"parked {plan.blocks.names[front]} blocks={blocks} direction={SIDES[exits[-1] & 1]} "
         f"cab={name_or_none(plan.cabs, cab)} "
         + "number={number} class={kind}".format(**dict(facts))
     )
@@ -109,6 +111,7 @@ def _system(railroad: "Railroad", _: int) -> "Pairs":
         ("layout", quote(railroad.plan.name or "none")),
         ("version", VERSION),
         ("stopped", NO_YES[railroad.cabs.stopped]),
+        ("parking", PARKING[railroad.archive.parking]),
         ("timing", LAMP[railroad.occupancy.lamp]),
         ("alarm", OFF_ON[any(train.alarm for train in railroad.trains.all)]),
         ("wiring", "generated" if railroad.plan.wiring.generated else "given"),

@@ -160,7 +160,7 @@ def why_signal(console: "Console", signal: int) -> "Reply":
         cause = f"the train of {railroad.plan.cabs.label(viewer)} has passed it"
     elif signals.gate[signal] == rulebook.SIGNAL:
         cause = "it is a controlled signal, and no route clears it"
-    elif viewer != NONE and railroad.cabs.all[viewer].train.front == end >> 1:
+    elif signals.is_before_cab(signal):
         cause = "; ".join([str(line) for line in why_cab(console, viewer)])
     else:
         reason, after = railroad.lookout.look(end, viewer), FREE

@@ -10,6 +10,7 @@ there. The last is the one that the key names, so a line that was cut short show
 from blockpost.compat import const
 from blockpost.layout.plan import EAST, SIDES, WEST
 from blockpost.layout.table import NONE
+from blockpost.logic.modes import RUNNING
 from blockpost.logic.state import POWER, names
 from blockpost.logic.stock import MET, SEEN
 from blockpost.logic.trains import CLASSES, Train
@@ -24,12 +25,15 @@ if TYPE_CHECKING:
     from blockpost.logic.stock import Stock
 
 _STORE_MS = const(1000)  # so also the least time between two writes to flash
+PARKING = ("no", "braking", "stored")
+BRAKING = 1
+STORED = 2
 _WAYS = {"w": WEST, "e": EAST}
 _DAMAGED = "its record is damaged"
 
 
 class Archive:
-    STATE = ()
+    STATE = ("parking",)
 
     def __init__(
         self,
@@ -40,7 +44,10 @@ class Archive:
         cabs: "Cabs",
         roster: "Roster",
     ) -> None:
+        self.parking = 0  # how far `park` has come, until a cab next takes a train
         self._plan = core.plan
+        self._events = core.events
+        self._on_parking = core.events.declare("system", "parking", PARKING)
         self._timers = core.timers
         self._memory = memory
         self._stock = stock
@@ -48,6 +55,7 @@ class Archive:
         self._cabs = cabs
         self._roster = roster
         self._timer = core.timers.add("store_trains", 1, self._time_up)
+        core.events.listen("cab", "mode", self._mode_changed)
         changed = self._changed
         for key in ("front", "moving", "named"):
             core.events.listen("cab", key, changed)
@@ -58,9 +66,31 @@ class Archive:
         if not self._timers.running(self._timer):
             self._timers.start(self._timer, _STORE_MS)
 
+    def _mode_changed(self, _: int, mode: int) -> None:
+        if mode == RUNNING and self.parking:
+            self._set_parking(0)
+
+    def _set_parking(self, parking: int) -> None:
+        self.parking = parking
+        self._events.emit(self._on_parking, 0, parking)
+
+    def await_parking(self) -> None:
+        self._set_parking(BRAKING)
+        self._changed(0, 0)
+
+    def written(self) -> None:
+        """Flash has all that `Memory` has."""
+        if self.parking == BRAKING and not (
+            self._cabs.waiting or self._timers.running(self._timer)
+        ):
+            self._set_parking(STORED)
+            self._events.note("every train is parked and stored; the power may go off")
+
     def _time_up(self, _: int) -> None:
         if not self._cabs.moving_name():  # else its coming to a stand will start the timer
             self.store()
+            if self.parking == BRAKING:
+                self._memory.unsaved = max(self._memory.unsaved, 1)  # so that `written` is called
 
     def store(self) -> None:
         blocks = self._plan.blocks.names
@@ -83,15 +113,14 @@ class Archive:
         pairs = (("cab", owner), ("direction", SIDES[direction])) + facts
         return " ".join([f"{key}={value}" for key, value in pairs + (("blocks", ",".join(path)),)])
 
-    def load(self, stale: bool) -> None:
-        """Trains in a stale copy are not believed. Stock is: too much of that does no harm."""
+    def load(self) -> None:
         plan, facts = self._plan, self._memory.facts
         for key in sorted(facts):
             if key.startswith("train "):
                 pairs = {word.split("=")[0]: word.partition("=")[2] for word in facts[key].split()}
                 cab = plan.cabs.find(pairs.get("cab", ""))
                 try:
-                    cause = _DAMAGED if stale else self._park(key[6:], cab, pairs)
+                    cause = self._park(key[6:], cab, pairs)
                 except (ValueError, KeyError):
                     cause = _DAMAGED
                 if cause:
@@ -127,6 +156,8 @@ class Archive:
             exits.append(leaving)
             seen += [] if way.endswith("?") else [block]
         if name != front or not seen or pairs["kind"] not in CLASSES or not pairs["number"]:
+            return _DAMAGED
+        if pairs["leads"] not in ("0", "1", "2"):
             return _DAMAGED
         facts = tuple([(key, type(getattr(blank, key))(pairs[key])) for key in names(blank, POWER)])
         direction = SIDES.index(pairs["direction"])

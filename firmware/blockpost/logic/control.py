@@ -4,7 +4,7 @@ from blockpost.layout.plan import STOP_CLEAR, STOP_ENTRY
 from blockpost.layout.table import NONE
 from blockpost.logic.cab import ON
 from blockpost.logic.modes import DRAWING, ON_SIGHT, PARKING
-from blockpost.logic.occupancy import FADING
+from blockpost.logic.occupancy import DETECTED
 from blockpost.logic.rulebook import (
     AGAINST,
     BUFFER,
@@ -162,6 +162,7 @@ class Control:
         # A train in a polarity block must get wholly inside before its cab can change direction.
         if self._stop_at[front] == STOP_ENTRY and reason != POLARITY:
             return STOP
-        # Without bias, the block behind is proved clear only while there is power on it.
-        proving = self._state[self._holds.behind[front]] == FADING
+        # It creeps the last few feet; and without bias, until the block behind is proved clear.
+        behind = self._holds.behind[front]
+        proving = behind == NONE or self._state[behind] < DETECTED
         return CREEP if proving and self._stop_at[front] <= STOP_CLEAR else SLOW

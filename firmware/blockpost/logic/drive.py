@@ -19,11 +19,12 @@ _TICK_MS = const(100)
 _PER_MPH = const(100)  # speeds are held in hundredths of a mile an hour
 _PER_TICK = const(10)  # so this many a tick make 1 mph a second
 _PER_FOOT = const(682)  # and this many, summed over ticks, make a foot
+_OVERHANG_FT = const(8)
 _COAST_FROM = const(2000)  # `coast=` is from 20 mph; from more, a train rolls that much longer
 
 
 class Drive:
-    STATE = ("throttle", "speed", ("run", APPLY), ("latched", APPLY))
+    STATE = ("throttle", "speed", ("run", APPLY), ("goal", APPLY), ("latched", APPLY))
     ROWS = "cab"
 
     def __init__(self, core: "Core", trains: "Trains", cabs: "Cabs") -> None:
@@ -32,6 +33,7 @@ class Drive:
         self.throttle = ints(count)  # mph
         self.speed = ints(count)
         self.run = ints(count, 0, "i")  # distance since the front entered its block
+        self.goal = ints(count, 0, "i")  # what `run` is to reach, once the last axle has entered
         self.latched = bytearray(count)  # T9: the throttle must be shut before it drives
         # Told of each turn of a wired knob; True if the cab is not the knob's to drive just now.
         self.withheld: Callable[[int, int], bool] | None = None
@@ -82,7 +84,7 @@ class Drive:
             self._review(index, 0)
 
     def _entered(self, index: int, block: int) -> None:
-        self.run[index] = 0
+        self.run[index] = self.goal[index] = 0
         if self.speed[index]:
             self._review(index, 0)
 
@@ -128,6 +130,17 @@ class Drive:
         length_ft = self._length[cab.train.front]
         reach_ft = self.run[index] // _PER_FOOT + braking_ft(mph, self._brake[index])
         if reach_ft + max(length_ft // 10, 10 + mph // 2) >= length_ft:
+            self.end_drawing(cab)
+        elif self.goal[index]:
+            self.draw_clear(cab)
+
+    def draw_clear(self, cab: "Cab") -> None:
+        """T10: its last axle is past the gap, but the coupler behind that must be too."""
+        index, speed = cab.index, self.speed[cab.index]
+        if not self.goal[index]:
+            self.goal[index] = self.run[index] + _OVERHANG_FT * _PER_FOOT
+        braking = speed * speed // (2 * _PER_TICK * self._brake[index])
+        if not speed or self.run[index] + braking >= self.goal[index]:
             self.end_drawing(cab)
 
     def end_drawing(self, cab: "Cab") -> None:

@@ -3,7 +3,7 @@
 from blockpost.layout.plan import STOP_CLEAR, STOP_ENTRY
 from blockpost.layout.table import NONE
 from blockpost.logic.cab import ADMITTED, CALLED, ON
-from blockpost.logic.modes import APART, DRAWING, DRAWN, DRAWS_IN, ENTERS, MEETS, ON_SIGHT
+from blockpost.logic.modes import APART, DRAWING, DRAWS_IN, ENTERS, MEETS, ON_SIGHT
 from blockpost.logic.occupancy import CLEAR, DETECTED, FADING
 from blockpost.logic.rulebook import AGAINST, BY_HAND, OCCUPIED
 from blockpost.logic.stock import FOUND, MET, SEEN, SUSPECT
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from blockpost.logic.cab import Cab
     from blockpost.logic.cabs import Cabs
     from blockpost.logic.core import Core
+    from blockpost.logic.drive import Drive
     from blockpost.logic.holds import Holds
     from blockpost.logic.lookout import Lookout
     from blockpost.logic.occupancy import Occupancy
@@ -37,6 +38,7 @@ class Following:
         cabs: "Cabs",
         lookout: "Lookout",
         alarms: "Alarms",
+        drive: "Drive",
     ) -> None:
         plan = core.plan
         self.awaited: list[int] = []  # blocks that someone is about to push a train into
@@ -49,6 +51,7 @@ class Following:
         self._cabs = cabs
         self._lookout = lookout
         self._alarms = alarms
+        self._drive = drive
         self._keep = plan.options["keep"]
         self._stop_at = plan.blocks["stop"]
         self._polarity = plan.blocks["polarity"]
@@ -94,7 +97,7 @@ class Following:
         if train.mode == DRAWING and self._stop_at[train.front] <= STOP_CLEAR:
             behind = holds.behind[train.front]
             if behind == NONE or state[behind] < self._still_behind:
-                trains.happen(train, DRAWN)
+                self._drive.draw_clear(cab)
         elif train.mode == ON_SIGHT:
             self.judge(train)
         if state[train.tail] == CLEAR:
@@ -124,6 +127,7 @@ class Following:
         """1G, T2: it is among stock."""
         if occupied:
             self._stock.add(block, MET)
+        self._trains.couple(cab.train)
         self._trains.happen(cab.train, MEETS)
         if cab.switching:
             cab.switching = min(cab.switching, ADMITTED)

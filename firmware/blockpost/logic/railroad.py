@@ -53,10 +53,7 @@ class Railroad:
     locks: "Locks | None" = None
     unbiased: "Unbiased | None" = None
 
-    def __init__(
-        self, plan: "Plan", remembered: "dict[str, str] | None" = None, stale: bool = False
-    ) -> None:
-        """`stale` says that what is remembered is an older copy, the latest being damaged."""
+    def __init__(self, plan: "Plan", remembered: "dict[str, str] | None" = None) -> None:
         core = Core(plan)
         self.plan, self.timers, self.events, self.queues = (
             plan,
@@ -79,25 +76,25 @@ class Railroad:
         self.feeds = feeds = Feeds(core, track, holds, cabs)
         self.turnouts = turnouts = Turnouts(*known, memory)
         self._add_lineside(core)
-        self.following = following = Following(*known, lookout, alarms)
+        self.drive = drive = Drive(core, trains, cabs)
+        self.following = following = Following(*known, lookout, alarms, drive)
         self.turning = turning = Turning(*known, lookout, feeds, turnouts, self.signals, following)
         self.connection = connection = Connection(*known, lookout, feeds, turning)
         self.control = Control(
             core, track, holds, occupancy, cabs, lookout, feeds, self.diamonds, following,
             connection, turning,
         )  # fmt: skip
-        self.drive = drive = Drive(core, trains, cabs)
         self.orders = Orders(core, track, holds, trains, occupancy, cabs, alarms, drive)
         self.coupling = Coupling(*known, lookout, alarms, following)
         self.roster = roster = Roster(core, holds, trains, stock, occupancy)
-        self.taking = Taking(*known, lookout, feeds, following, drive, roster)
         self.archive = Archive(core, memory, stock, occupancy, cabs, roster)
+        self.taking = Taking(*known, lookout, feeds, following, drive, roster, self.archive)
         self._add_interlocking(core)
         if not plan.options["bias"]:
             from blockpost.logic.unbiased import Unbiased
 
             self.unbiased = Unbiased(core, track, holds, trains, occupancy, feeds, drive, cabs)
-        self.archive.load(stale)
+        self.archive.load()
 
     def _add_lineside(self, core: Core) -> None:
         plan, track, holds, lookout = self.plan, self.track, self.holds, self.lookout

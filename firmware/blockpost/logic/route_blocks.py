@@ -18,6 +18,7 @@ from blockpost.logic.rulebook import (
     OCCUPIED,
     SHUNT_ROUTE,
 )
+from blockpost.logic.trains import KEPT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -185,11 +186,11 @@ class RouteBlocks:
             return OCCUPIED
         if self.exit[block] == self._routes.paths.at[self.owner[block]]:
             pass  # right round an oval: what stands here is the train itself
-        elif self._state[block] or self._in_train[block] or self._stock[block]:
+        elif self._state[block] or self._stock[block] or 0 < self._in_train[block] < KEPT:
             if not self._calls_on(block):
                 return OCCUPIED
         elif holds.holder[block] != NONE and holds.behind[block] != self.source[block] >> 1:
-            return HELD
+            return HELD  # else it is held for the train that is to take the route
         for other in self.across.get(block, ()):
             if self._state[other] or self._stock[other] or holds.holder[other] != NONE:
                 return DIAMOND

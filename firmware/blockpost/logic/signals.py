@@ -15,6 +15,7 @@ from blockpost.logic.rulebook import (
     SHUNT_ROUTE,
     SIGNAL,
 )
+from blockpost.logic.trains import IN, KEPT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -91,8 +92,9 @@ class Signals:
 
     def _cab_changed(self, index: int, _: int) -> None:
         front = self._cabs.all[index].train.front
-        if front != NONE:
+        while front != NONE:
             self._wake(front)
+            front = self._holds.behind[front] if self._entered[front] > IN else NONE
 
     def _wake_all(self, index: int, _: int) -> None:
         for signal in range(len(self.at)):
@@ -106,7 +108,12 @@ class Signals:
     def passed(self, signal: int) -> bool:
         """Is a train across the signal, its front beyond?"""
         beyond = self._holds.before[self.at[signal] >> 1]
-        return self.viewer(signal) != NONE and beyond != NONE and bool(self._entered[beyond])
+        return self.viewer(signal) != NONE and beyond != NONE and 0 < self._entered[beyond] < KEPT
+
+    def is_before_cab(self, signal: int) -> bool:
+        """Is it the next that a train's engineer will pass? It then shows what the cab does."""
+        block = self.at[signal] >> 1
+        return self.viewer(signal) != NONE and self._entered[block] != 0 and not self.passed(signal)
 
     def _faces_claim(self, end: int) -> bool:
         """Is the next block held toward the signal, by a train that has claimed a single track?"""
@@ -125,7 +132,7 @@ class Signals:
             return RED  # held by the interlocking, not by a train in the next block
         if reason == CALL_ON:
             return SHUNT  # the cab itself shows red, since only forestalling connects the block
-        if viewer != NONE and self._cabs.all[viewer].train.front == end >> 1:
+        if self.is_before_cab(signal):
             return self._cabs.all[viewer].aspect
         after = self._look(self._track.beyond[end] ^ 1, viewer) if reason <= SHUNT_ROUTE else FREE
         return RULE_FOR[4 * CONDITION[reason] + CONDITION[after]][3]

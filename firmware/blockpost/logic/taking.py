@@ -5,10 +5,11 @@ from blockpost.layout.table import NONE
 from blockpost.logic.modes import PARK, PARKING
 from blockpost.logic.occupancy import CLEAR, FADING, UNPROVED
 from blockpost.logic.stock import FOUND, MET, PARKED, SUSPECT
-from blockpost.logic.trains import OVERRUN
+from blockpost.logic.trains import BOTH, OVERRUN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from blockpost.logic.archive import Archive
     from blockpost.logic.cab import Cab
     from blockpost.logic.cabs import Cabs
     from blockpost.logic.core import Core
@@ -43,6 +44,7 @@ class Taking:
         following: "Following",
         drive: "Drive",
         roster: "Roster",
+        archive: "Archive",
     ) -> None:
         self.chosen = NONE  # the start block whose own button was pressed last
         self._plan = core.plan
@@ -57,6 +59,7 @@ class Taking:
         self._following = following
         self._drive = drive
         self._roster = roster
+        self._archive = archive
         self._label = core.plan.blocks.label
         core.events.listen("cab", "moving", self._stood)
 
@@ -129,13 +132,13 @@ class Taking:
         if front != NONE:
             cause = self._disagreement(front)
         if not cause:
-            exits = list(self._roster.parked[front][2])
-            if 2 * block + side not in exits:
-                exits = [end ^ 1 for end in reversed(exits)]
-        elif may_start:
+            _, _, was, seen, _ = self._roster.parked[front]
+            same_way = 2 * block + side in was
+            exits = list(was) if same_way else [end ^ 1 for end in reversed(was)]
+        if may_start and (cause or block != seen[-1 if same_way else 0]):  # it is to be the front
             self._refuse(block, self._unavailable(block) or self._empty(block))
             exits = [2 * block + side]
-        else:
+        elif cause:
             raise self._how_to_take(cab, cause)
         self._take(cab, self._joined(exits) if may_start else exits, side, [block])
 
@@ -168,6 +171,7 @@ class Taking:
         for block in blocks[:1] + ([] if self._plan.options["keep"] else blocks[-1:]):
             self._refuse(block, self._unavailable(block) or self._empty(block))
         self._take(cab, exits, side, blocks)
+        self._trains.recall(cab.train, {"leads": 0})  # whoever takes it has seen which way it is
 
     def choose(self, block: int) -> None:
         self.chosen = block
@@ -260,8 +264,8 @@ class Taking:
             if front != NONE:
                 _, _, was, _, remembered = roster.parked[front]
                 facts = dict(remembered)
-                if end not in was:  # it is taken up the other way
-                    facts["leads"] = int(self._plan.options["keep"] > 0 and not facts["leads"])
+                if end not in was and self._plan.options["keep"] and facts["leads"] != BOTH:
+                    facts["leads"] = int(not facts["leads"])  # it is taken up the other way
                 roster.remove(front)
         roster.disown(cab.index)
         self._cabs.set_direction(cab, direction)
@@ -299,6 +303,7 @@ class Taking:
 
     def park(self) -> None:
         """Each train is released as soon as it stands."""
+        self._archive.await_parking()
         for cab in list(self._cabs.waiting):
             self._trains.happen(cab.train, PARK)
             self._cabs.wake(cab)

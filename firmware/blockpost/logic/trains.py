@@ -19,6 +19,9 @@ LOST = 4
 ALARMS = ("off", "entered", "parted", "overrun", "lost")
 CLASSES = ("freight", "passenger", "none")
 
+CARS = ("behind", "ahead", "both")  # in `leads`
+BOTH = 2
+
 # In `entered`. The last two come only at a train's front end, beyond where it is proved to be.
 IN = 1
 LED = 2  # cars that no detector sees may have been pushed in
@@ -41,7 +44,7 @@ class Train:
         self.alarm_block = NONE  # must be clear before the alarm can be reset
         self.crept = NONE  # an occupied block beside it that it may have entered unseen
         self.filled = NONE  # the next block, if it filled while the train stood
-        self.leads = 0  # the cars that `keep=` is for go first
+        self.leads = 0  # which end of the engine the cars that `keep=` is for are on
         self.spread_ft = 0  # clear track inside it that an engineer has vouched for
         self.number = "none"
         self.kind = "none"  # its class
@@ -90,7 +93,7 @@ class Trains:
 
     def recall(self, train: Train, facts: "dict[str, Any]") -> None:
         """Give it back what was remembered of it, unless its cab has been given another number."""
-        if facts and train.number == train.kind == "none":
+        if "number" in facts and train.number == train.kind == "none":
             self.name(train, facts["number"], facts["kind"])
         for name in facts:
             if name != "number" and name != "kind":
@@ -152,10 +155,16 @@ class Trains:
     def turn(self, train: Train) -> None:
         """The tail becomes the front. What it may have crept into is now behind it."""
         front, train.tail, crept = train.tail, train.front, train.crept
-        train.leads ^= self._keep > 0
+        if self._keep and train.leads != BOTH:
+            train.leads ^= 1
         self._set_front(train, front)
         train.crept = crept
         self.happen(train, REVERSED)
+
+    def couple(self, train: Train) -> None:
+        """It may have picked up more unseen cars, on its leading end."""
+        if self._keep:
+            train.leads = BOTH
 
     def creep(self, train: Train, block: int) -> None:
         train.crept = block
