@@ -91,12 +91,12 @@ def as_if_standing(turning):
 def built_without(target, table, column):
     """The part is built from a plan in which this column, or option, is all zero."""
 
-    def build(real, part, railroad):
-        plan = railroad.plan
+    def build(real, part, core, *parts):
+        plan = core.plan
         settings = plan.table(table).columns if table else plan.options
         true = settings[column]
         settings[column] = [0] * len(true) if table else 0
-        real(part, railroad)
+        real(part, core, *parts)
         settings[column] = true
 
     return around(target + ".__init__", build)

@@ -12,8 +12,8 @@ from blockpost.logic.rulebook import (
     FREE,
     HELD,
     MAX,
-    OCCUPIED,
     RED,
+    SHUNT_ROUTE,
     SLOW,
     YELLOW,
 )
@@ -59,12 +59,11 @@ LAYOUTS = {
 }
 
 
-def _drop_the_tail(real, cabs, cab):
-    real(cabs, cab)
-    track = cabs._railroad.track
-    for block in cabs.blocks_of(cab)[:-1]:
-        track.free(block)
-    cab.tail, track.behind[cab.front] = cab.front, -1
+def _drop_the_tail(real, following, cab):
+    real(following, cab)
+    tail = cab.train.tail
+    following._trains.leave(cab.train, following._holds.before[tail])
+    following._holds.free(tail)
 
 
 def _steal(real, lookout, leaving, cab):
@@ -73,10 +72,9 @@ def _steal(real, lookout, leaving, cab):
     return FREE if (reason, cab) == (HELD, 0) else reason
 
 
-def _forget_call_on(real, cabs, cab):
-    """A train that was called on is taken for one that creeps, and so can stop at once."""
-    cab.reason = OCCUPIED if cab.reason == CALL_ON else cab.reason
-    return real(cabs, cab)
+def _connect_call_on(real, lookout, leaving, cab):
+    reason = real(lookout, leaving, cab)
+    return SHUNT_ROUTE if reason == CALL_ON else reason
 
 
 def _allow_conflicts(monkeypatch):
@@ -92,9 +90,9 @@ MUTANTS = {
     "red does not stop a train": ("row", "collision", limit_under(RED, SLOW)),
     "flashing red does not stop a train": ("fork", "off_the_end", limit_under(FLASHING_RED, MAX)),
     "the tail is given up while occupied":
-        ("row", "block_given_up", around("cabs.Cabs.enter", _drop_the_tail)),
+        ("row", "block_given_up", around("following.Following.enter", _drop_the_tail)),
     "two cabs couple to one cut":
-        ("cut", "two_cabs_on_train", answers("cabs.Cabs._coupled_beyond", False)),
+        ("cut", "two_cabs_on_train", answers("lookout.Lookout.coupler", NONE)),
     "no dead time": ("row", "two_cabs_on_block", no_wait("relays")),
     "a wayside signal has no red": ("row", "false_proceed", around(
         "signals.Signals._aspect_of", lambda real, *args: min(real(*args), YELLOW))),
@@ -111,7 +109,7 @@ MUTANTS = {
     "no polarity relay":
         ("wye leg", "opposed_polarity", built_without("feeds.Feeds", "block", "polarity")),
     "the cab's polarity is never changed":
-        ("wye leg", "opposed_polarity", answers("cabs.Cabs.suits", True)),
+        ("wye leg", "opposed_polarity", answers("lookout.Lookout.suits", True)),
     "polarity is changed across a gap":
         ("wye leg", "opposed_polarity", answers("turning.Turning.inside", True)),
     "a padlock stops nothing": ("lock", "false_proceed", no_guard("BY_HAND")),
@@ -119,8 +117,8 @@ MUTANTS = {
     "a braking train loses the block ahead": ("route", "overrun", as_if_standing(turning=False)),
     "a reversed train slips past a signal":
         ("platform", "false_proceed", answers("turning.Turning.unpassed_signal", NONE)),
-    "a called-on train loses the block ahead":
-        ("call-on", "overrun", around("cabs.Cabs._reach", _forget_call_on)),
+    "a shunt route connects an occupied block":
+        ("call-on", "parked_train_powered", around("lookout.Lookout.look", _connect_call_on)),
     "no route locking": ("route", "route_not_held", answers("turnouts.Turnouts.lock_on", "")),
     "no approach locking": ("route", "route_not_held", no_wait("route_release")),
     "a route unlocks ahead of its train": ("route", "route_not_held", around(

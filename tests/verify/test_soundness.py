@@ -7,8 +7,8 @@ import pytest
 
 from blockpost.errors import Refused
 from blockpost.logic import snapshot
-from blockpost.logic.orders import Orders
 from blockpost.logic.rulebook import GREEN
+from blockpost.logic.taking import Taking
 from blockpost.logic.turnouts import Turnouts
 from blockpost_host.verify.field import State, Unsafe
 from blockpost_host.verify.model import Model
@@ -67,15 +67,15 @@ def _plain(model):
 
 
 def test_state_that_the_logic_does_not_list_spoils_the_proof(monkeypatch):
-    real = Orders.start
+    real = Taking.start
 
-    def start(orders, *args):
-        orders.starts = getattr(orders, "starts", 0) + 1
-        real(orders, *args)
+    def start(taking, *args):
+        taking.starts = getattr(taking, "starts", 0) + 1
+        real(taking, *args)
 
-    monkeypatch.setattr(Orders, "start", start)
+    monkeypatch.setattr(Taking, "start", start)
     verdict = prove(scope("track A B", 1))
-    assert verdict.result == "incomplete" and "Orders.starts" in verdict.reasons[0]
+    assert verdict.result == "incomplete" and "Taking.starts" in verdict.reasons[0]
 
 
 def test_what_a_refused_order_has_done_is_judged(monkeypatch):
@@ -92,7 +92,7 @@ def test_what_a_refused_order_has_done_is_judged(monkeypatch):
 
 def test_every_route_that_the_logic_can_find_is_tried():
     model = Model(scope(EVERYTHING + "; signal J at=N.west controlled; exit Z at=A.west"))
-    paths = model.field.logic.parts["routes"].paths
+    paths = model.field.routes.paths
     routes = {
         f"route {paths.names[signal]} {paths.names[button]}"
         for signal in model.field.geometry.entrances.values()
@@ -157,29 +157,11 @@ def test_a_kept_block_is_no_leave_to_pass_a_signal():
         model.properties.check_state()
 
 
-def test_a_shunt_into_a_block_that_has_yet_to_clear_ends_the_run():
-    steps = "is put in C; starts east from C on cab 1; goes; enters D; stands; is reversed; goes"
-    steps += "; route S E shunt; leaves D; enters B; timer clear_delay D expires; is reversed"
-    steps += "; leaves C; stands; goes; timer clear_delay C expires; enters C; leaves B; enters D"
-    steps += "; stands; is reversed; goes; leaves D; stands; is released"
-    with pytest.raises(OutOfScope):
-        replayed(LINE, steps + "; starts east from C on cab 1; goes; enters D")
-
-
 def test_a_shunt_route_may_call_a_train_back_into_the_block_that_it_has_just_left():
     steps = "is put in C; starts west from C on cab 1; goes; enters B; leaves C; stands"
     layout = LINE.replace("at=D.east", "at=C.east")
     field = replayed(layout, steps + "; is reversed; route S E shunt").field
     assert field.proceeds(field.cabs[0].aspect) and not field.proceeds(field.aspects[0])
-
-
-def test_a_train_that_loses_its_call_on_as_it_starts_may_feed_the_stock_until_it_stands():
-    layout = "option keep=1; cab 1; block A start; track A B C D; signal S at=A.east controlled"
-    steps = "is put in A; train 2 is put in D; starts east from A on cab 1; route S E shunt; goes"
-    steps += "; enters B; leaves A; enters C; stands; is reversed; forestalls; goes"
-    steps += "; stops forestalling; leaves C; stands; is reversed; timer clear_delay C expires"
-    field = replayed(layout + "; exit E at=D.east", steps + "; goes", 2).field
-    assert field.cabs[0].limit == 0 and field.fed[field.plan.blocks.need("D")] == 0
 
 
 def test_a_signal_that_is_its_own_exit_may_clear_for_the_train_behind_it():

@@ -36,13 +36,13 @@ def _able_to_advance(search: Search) -> list[int]:
 
 def _ring(field: Field, stuck: list[int]) -> list[int]:
     """Those of the stuck trains that wait for one another."""
-    track = field.logic.track
+    track, holder = field.logic.track, field.logic.holds.holder
     waits = {}
     for number in stuck:
         train = field.trains[number]
         block = field.cabs[train.cab].next
         wanted = () if block == NONE else (block, *track.related[block])
-        holders = {track.holder[other] for other in wanted} - {train.cab}
+        holders = {holder[other] for other in wanted} - {train.cab}
         waits[number] = {other for other in stuck if field.trains[other].cab in holders}
     ring = set(stuck)
     while idle := {number for number in ring if not waits[number] & ring}:

@@ -53,14 +53,14 @@ class Dispatcher:
         self._pulls: dict[int, Step] = {}
         self._unlocks: dict[int, Step] = {}
         self._desk: list[Step] = []
-        if "routes" in field.logic.parts:
+        if field.logic.routes:
             self._add_routes()
         self.all = [step for pair in self._throws for step in pair] + self._desk
         self.all += self._unlocks.values()
         self.all += [*self._pulls.values(), *(s for _, _, *kinds in self._routes for s in kinds)]
 
     def _add_routes(self) -> None:
-        plan, routes = self._field.plan, self._field.logic.parts["routes"]
+        plan, routes = self._field.plan, self._field.routes
         paths = routes.paths
         for signal in self._field.geometry.entrances.values():
             self._pulls[signal] = Step("pull " + paths.names[signal], partial(routes.pull, signal))
@@ -87,7 +87,7 @@ class Dispatcher:
 
     def _exits_from(self, signal: int) -> list[int]:
         """The first button down each way. Asking for a path to every other would be slow."""
-        plan, paths = self._field.plan, self._field.logic.parts["routes"].paths
+        plan, paths = self._field.plan, self._field.routes.paths
         seen, ends = set[int](), [paths.at[signal]]
         while ends:
             fresh = {entry ^ 1 for entry in plan.entries(ends.pop())} - seen
@@ -96,7 +96,7 @@ class Dispatcher:
         return sorted(paths.stops[end] for end in seen if end in paths.stops)
 
     def _paths(self, signal: int, button: int) -> list[list[int]]:
-        paths = self._field.logic.parts["routes"].paths
+        paths = self._field.routes.paths
         with suppress(Refused):
             found = list(islice(filter(None, paths.ranked(signal, button)), _MOST_PATHS + 1))
             if len(found) <= _MOST_PATHS:
@@ -107,7 +107,7 @@ class Dispatcher:
 
     def _unlock(self, signal: int) -> Iterator[None]:
         """The emergency release, and the end of its wait."""
-        setting = self._field.logic.parts["routes"].setting
+        setting = self._field.routes.setting
         yield from setting.unlock(signal)
         yield
         self._field.logic.timers.fire(setting.timer + signal)
@@ -139,7 +139,7 @@ class Dispatcher:
 
     def _left_behind(self, near_trains: frozenset[int] | set[int]) -> list[Step]:
         """Releases for pulled routes that no train is near, and that no clearing will unlock."""
-        routes = self._field.logic.parts["routes"]
+        routes = self._field.routes
         if not any(routes.blocks.fate):
             return []
         owner = routes.blocks.owner
@@ -151,7 +151,7 @@ class Dispatcher:
         """The next step in putting back what has gone out of play, if there is one."""
         field, obstacle = self._field, self._field.logic.turnouts.obstacle
         if self._pulls:
-            routes = field.logic.parts["routes"]
+            routes = field.routes
             wanted = {routes.blocks.owner[block] for block in in_play}
             for signal, pull in self._pulls.items():
                 if routes.exit[signal] != NONE and signal not in wanted:
@@ -173,7 +173,7 @@ class Dispatcher:
         field = self._field
         if field.trains or self._scope.thorough:
             return False
-        orders = sum(field.logic.parts["routes"].exit[signal] != NONE for signal in self._pulls)
+        orders = sum(field.routes.exit[signal] != NONE for signal in self._pulls)
         for turnout, position in enumerate(field.blades):
             orders += position == REVERSE and not field.logic.turnouts.obstacle(turnout, NORMAL)
         return orders >= 2
@@ -182,7 +182,7 @@ class Dispatcher:
         """A route that serves no train is tried against one train, as the only route or a rival."""
         if len(self._field.trains) > 1:
             return False
-        owner = self._field.logic.parts["routes"].blocks.owner
+        owner = self._field.routes.blocks.owner
         return max(owner) == NONE or any(owner[block] != NONE for block in route.blocks)
 
     def steps(self, in_play: frozenset[int] | set[int], pulling: bool) -> list[Step]:
@@ -195,7 +195,7 @@ class Dispatcher:
                 steps += [s for leg, s in enumerate(self._throws[turnout]) if leg != position]
         if not self._pulls:
             return steps
-        routes = field.logic.parts["routes"]
+        routes = field.routes
         if pulling:
             steps += [pull for signal, pull in self._pulls.items() if routes.exit[signal] != NONE]
         every_kind = self._scope.thorough or not field.trains

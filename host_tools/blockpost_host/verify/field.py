@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 
 from blockpost.layout.plan import EAST, NORMAL, REVERSE
 from blockpost.layout.table import NONE
+from blockpost.logic.modes import DRAWING
 from blockpost.logic.railroad import Railroad
+from blockpost.logic.routes import Routes
 from blockpost.logic.rulebook import DARK, MAX, RED, SHUNT, SLOW
 from blockpost.logic.timers import NEVER_MS
 from blockpost_host.emulator.power import OPERATE_MS, RELEASE_MS
@@ -23,7 +25,7 @@ COMMITTED = 2  # it has had leave to pass the next gap, and may be too near to s
 ON_SIGHT = 3  # the same under a shunt aspect, ready to meet stock
 
 _RELAY_TIMERS = ("relays", "pause", "sweep")
-_IDLE_TIMERS = ("flicker", "overdue", "store")  # they work only a lamp, the log and the flash
+_IDLE_TIMERS = ("flicker", "overdue", "store", "store_trains")  # for a lamp, the log and the flash
 _MOST_RELAY_ROUNDS = 1000
 _MOST_WORK_PER_BLOCK = 500
 
@@ -33,7 +35,6 @@ class Train(NamedTuple):
     cab: int = NONE
     motion: int = STANDING
     way: tuple[int, ...] = ()  # the rest of the route that a controlled signal has promised it
-    called_on: bool = False  # toward stock, by a shunt aspect, and it has not stood since
 
     def turned(self) -> "Train":
         return Train(tuple(end ^ 1 for end in reversed(self.path)), self.cab)
@@ -74,7 +75,7 @@ class Field:
         self.timers: tuple[int, ...] = ()  # those that run
         self.cabs = logic.cabs.all
         self.fed = logic.feeds.fed
-        self.aspects = logic.parts["signals"].aspect if plan.signals else bytearray()
+        self.aspects = logic.signals.aspect if logic.signals else bytearray()
         self.connected: list[int] = []  # blocks, in this step
         self.reversals = False  # a cab's polarity has changed in this step
         self._opened_at: dict[int, int] = {}  # by block: when its relay was let go, in this step
@@ -88,6 +89,12 @@ class Field:
         logic.events.listen("turnout", "motor", self._motor)
         self._store = Store(logic)
         self.leak = self._store.leak
+
+    @property
+    def routes(self) -> Routes:
+        """Only for a layout with controlled signals."""
+        assert self.logic.routes
+        return self.logic.routes
 
     def group(self, name: str) -> range:
         """The timers of one name."""
@@ -155,7 +162,7 @@ class Field:
 
     def detect(self, end: int, on: bool) -> None:
         """A nose has come into the block, or a tail has left it by this end."""
-        self.logic.cabs.foresee(end >> 1, on)  # as the pins do
+        self.logic.control.foresee(end >> 1, on)  # as the pins do
         self.logic.occupancy.detect(end >> 1, on)
         if on:
             # The detector stays on, so the timer that proves it steady has nothing to wait for.
@@ -238,7 +245,7 @@ class Field:
     def _heed(self) -> None:
         """Each train faces the way that its rails drive it, and takes what leave it is given."""
         for number, train in enumerate(self.trains):
-            path, index, motion, way, called_on = train
+            path, index, motion, way = train
             if index == NONE:
                 continue
             nose = path[-1]
@@ -249,12 +256,11 @@ class Field:
                 self.trains[number] = train.turned()
             elif motion:
                 cab = self.cabs[index]
-                drawing_on = cab.drawing and cab.aspect >= RED
+                drawing_on = cab.train.mode == DRAWING and cab.aspect >= RED
                 if cab.limit == MAX or (cab.limit == SLOW and not drawing_on):
                     signal = self.geometry.entrances.get(nose)
                     if signal is not None and self.proceeds(self.aspects[signal]):
                         way = self.geometry.way(nose, self.rails)
                     motion = ON_SIGHT if cab.aspect == SHUNT else COMMITTED
-                called_on = cab.blind and (called_on or cab.aspect == SHUNT)
-                if (motion, way, called_on) != train[2:]:
-                    self.trains[number] = Train(path, index, motion, way, called_on)
+                if (motion, way) != train[2:]:
+                    self.trains[number] = Train(path, index, motion, way)

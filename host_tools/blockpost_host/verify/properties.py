@@ -77,11 +77,7 @@ class Properties:
                 raise Unsafe("turnout_moved_under_train", text)
 
     def _on_sight(self, cab: int) -> bool:
-        field = self._field
-        shunting = any(train.cab == cab and train.called_on for train in field.trains)
-        return (
-            shunting or field.cabs[cab].aspect == SHUNT or ("cab", cab, "forestall") in field.worked
-        )
+        return ("cab", cab, "forestall") in self._field.worked
 
     def _check_power(self) -> None:
         field = self._field
@@ -145,13 +141,13 @@ class Properties:
         cab, entry = field.cabs[index], field.rails[nose]
         # After a reversal a cab still has the block that its tail had just left, as its own.
         # That holds the switches in it, so a padlock does not count, as it would not under a train.
-        retracing = cab.front != nose >> 1 and entry >= 0 and field.fed[entry >> 1] == index
+        retracing = cab.train.front != nose >> 1 and entry >= 0 and field.fed[entry >> 1] == index
         if hazard := self._hazard(entry, cab.aspect == SHUNT, True, padlocks=not retracing):
             raise Unsafe("false_proceed", f"{label} shows proceed toward {hazard}")
         signal = self._geometry.entrances.get(nose)
         if signal is not None and not field.proceeds(field.aspects[signal]):
             fading = retracing and field.vacated & {entry, entry ^ 1}
-            if fading and field.logic.parts["signals"].gate[signal] == FREE:
+            if fading and field.logic.signals and field.logic.signals.gate[signal] == FREE:
                 return  # its shunt route is set, but the lamp takes the train to be across it
             text = f"{label} shows proceed past {self._plan.signals.label(signal)}, at stop"
             raise Unsafe("false_proceed", text)

@@ -18,7 +18,7 @@ def _ties(plan: Plan) -> list[set[int]]:
 class Sight:
     def __init__(self, field: Field) -> None:
         self._field = field
-        self._routes = field.logic.parts.get("routes")
+        self._routes = field.logic.routes
         ties = _ties(field.plan)
         self._tied = [
             frozenset({block}.union(*(tie for tie in ties if block in tie)))
@@ -46,7 +46,7 @@ class Sight:
         field = self._field
         blocks = {end >> 1 for end in train.path}
         if train.cab != NONE:
-            entered = field.logic.track.entered
+            entered = field.logic.trains.entered
             blocks.update([block for block, cab in enumerate(field.fed) if cab == train.cab])
             ends = [2 * block + side for block in blocks if entered[block] for side in (0, 1)]
             for end in ends:

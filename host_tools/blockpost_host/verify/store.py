@@ -10,6 +10,7 @@ from typing import Any
 
 from blockpost.logic.railroad import Railroad
 from blockpost.logic.snapshot import parts_of
+from blockpost.logic.state import names
 
 Saved = tuple[bytes, tuple[Hashable, ...]]
 
@@ -39,7 +40,7 @@ class Store:
         layout = ""
         for place, part in enumerate(parts_of(railroad)):
             scope[f"part{place}"] = part
-            for name in part.STATE:
+            for name in names(part):
                 value, own = getattr(part, name), f"part{place}_{name}"
                 if isinstance(value, (array, bytearray)):
                     scope[own] = memoryview(value).cast("B")
@@ -68,16 +69,14 @@ class Store:
     def _unsaved(self) -> dict[str, str]:
         railroad = self._railroad
         saved = {id(value) for _, _, value in self._containers}
-        parts = [*parts_of(railroad), railroad.alarms, railroad.turning, railroad.lookout]
-        parts += [railroad.parts["routes"].setting] if "routes" in railroad.parts else []
         return {
             f"{type(part).__name__}.{name} ({place})": repr(value)
-            for place, part in enumerate(parts)
+            for place, part in enumerate(parts_of(railroad))
             for name, value in vars(part).items()
             if isinstance(value, _PLAIN)
             and id(value) not in saved
-            and name not in getattr(part, "STATE", ())
-            and (part, name) != (railroad, "unsaved")  # only the flash reads it
+            and name not in names(part)
+            and (part, name) != (railroad.memory, "unsaved")  # only the flash reads it
         }
 
     def leak(self) -> str:

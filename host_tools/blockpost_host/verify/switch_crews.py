@@ -28,7 +28,8 @@ class SwitchCrews:
         self.all += self._buttons + self._restores
 
     def _add_lock(self, lock: int) -> None:
-        plan, locks = self._field.plan, self._field.logic.parts["locks"]
+        plan, locks = self._field.plan, self._field.logic.locks
+        assert locks
         table = plan.table("lock")
         locks.control(lock, PEDAL, 1)  # up, it would only refuse the lever
         controls = {"padlock": PADLOCK, "emergency": EMERGENCY_LEVER}
@@ -39,7 +40,8 @@ class SwitchCrews:
         self._restores.append(Step(f"restore {table.names[lock]}", partial(locks.restore, lock)))
 
     def _add_autoswitch(self, index: int) -> None:
-        switches = self._field.logic.parts["autoswitches"]
+        switches = self._field.logic.autoswitches
+        assert switches
         label = self._field.plan.table("autoswitch").label(index)
         switches.door(index, 1)
         self._toggle(("autoswitch", index, "door"), partial(switches.door, index))
@@ -67,7 +69,8 @@ class SwitchCrews:
             for control, back, out in self._toggles
             if not (sealed and control[2] == "emergency")
         ]
+        locks = self._field.logic.locks
         for lock, restore in enumerate(self._restores):
-            if self._field.logic.parts["locks"].state[lock] == EMERGENCY:
+            if locks and locks.state[lock] == EMERGENCY:
                 steps.append(restore)
         return steps + self._buttons

@@ -5,12 +5,12 @@ from functools import partial
 
 from blockpost.layout.plan import EAST, SIDES
 from blockpost.layout.table import NONE
-from blockpost.logic.rulebook import CREEP, RED, SHUNT
+from blockpost.logic.modes import DRAWING
+from blockpost.logic.rulebook import CREEP, RED
 from blockpost_host.emulator.train import FEET_PER_SECOND
 from blockpost_host.verify.field import (
     COMMITTED,
     MOVING,
-    ON_SIGHT,
     STANDING,
     Field,
     Train,
@@ -31,7 +31,7 @@ class Crew:
         self._scope = scope
         self._number = number
         self._orders = field.logic.orders
-        routes = field.logic.parts.get("routes")
+        routes = field.logic.routes
         self._route_owners = routes.blocks.owner if routes else ()
         plan = field.plan
         delay_ms = plan.options["clear_delay"] + _DETECTION_MS
@@ -79,7 +79,7 @@ class Crew:
         creeps_over = cab.limit == CREEP and self._given_next(train)
         if len(train.path) < self._scope.span and (train.motion >= COMMITTED or creeps_over):
             steps.append(self._enters[entry >> 1] if entry >= 0 else self._overruns)
-        if cab.drawing:
+        if cab.train.mode == DRAWING:
             steps.append(self._drawn)
         return steps
 
@@ -134,7 +134,7 @@ class Crew:
                 steps.append(self._goes)
             if not held and self._may_release(train, running):
                 steps.append(self._released)
-        if cab.alarm:
+        if cab.train.alarm:
             steps.append(self._resets)
         return steps
 
@@ -175,13 +175,18 @@ class Crew:
 
     def _start(self, cab: int, end: int) -> None:
         field, train = self._field, self._train
-        self._orders.start(field.cabs[cab], end >> 1, end & 1)
+        field.logic.taking.start(field.cabs[cab], end >> 1, end & 1)
         self._become((train if train.path[-1] == end else train.turned())._replace(cab=cab))
         field.settle()
         if any(field.fed[end >> 1] == NONE for end in train.path):
             raise OutOfScope  # it stands over a turnout that is not proven
-        rear = self._train.path[0]
-        for _ in field.fed:  # rule 7 joins on whatever stands behind
+        self._look_behind()
+
+    def _look_behind(self) -> None:
+        """Rule 7, and forestalling after a reversal, join on whatever stands there."""
+        field, (path, cab, _, _) = self._field, self._train
+        rear = path[0]
+        for _ in field.fed:
             rear = field.rails[rear ^ 1]
             if rear < 0 or field.fed[rear >> 1] != cab:
                 break
@@ -192,7 +197,7 @@ class Crew:
     def _release(self) -> None:
         train = self._train
         cab = self._field.cabs[train.cab]
-        self._orders.release(cab)
+        self._field.logic.taking.release(cab)
         self._orders.direct(cab, EAST)  # an idle cab's direction is forgotten at its next start
         self._become(Train(min(train.path, train.turned().path)))
 
@@ -204,31 +209,33 @@ class Crew:
     def _forestall(self, held: bool) -> None:
         self._field.worked ^= {("cab", self._train.cab, "forestall")}
         self._orders.forestall(self._train.cab, held)
+        self._field.settle()
+        self._look_behind()
 
     def _reset(self) -> None:
-        self._field.logic.alarms.reset(self._field.cabs[self._train.cab])
+        self._orders.reset(self._field.cabs[self._train.cab])
 
     def _end_drawing(self) -> None:
-        self._orders.end_drawing(self._field.cabs[self._train.cab])
+        self._field.logic.drive.end_drawing(self._field.cabs[self._train.cab])
 
     def _go(self) -> None:
-        path, cab, _, way, _ = self._train
-        self._become(Train(path, cab, MOVING, way, self._field.cabs[cab].aspect == SHUNT))
-        self._orders.set_moving(self._field.cabs[cab], True)
+        path, cab, _, way = self._train
+        self._become(Train(path, cab, MOVING, way))
+        self._field.logic.cabs.set_moving(self._field.cabs[cab], True)
 
     def _stand(self) -> None:
-        path, cab, _, way, _ = self._train
+        path, cab, _, way = self._train
         short_of_signal = path[-1] in self._field.geometry.entrances
         self._become(Train(path, cab, STANDING, () if short_of_signal else way))
-        self._orders.set_moving(self._field.cabs[cab], False)
+        self._field.logic.cabs.set_moving(self._field.cabs[cab], False)
 
     def _leave(self) -> None:
-        path, cab, motion, way, called_on = self._train
-        self._become(Train(path[1:], cab, motion, way, called_on))
+        path, cab, motion, way = self._train
+        self._become(Train(path[1:], cab, motion, way))
         self._field.detect(path[0], False)
 
     def _enter(self) -> None:
-        field, (path, cab, motion, way, called_on) = self._field, self._train
+        field, (path, cab, motion, way) = self._field, self._train
         entry = field.rails[path[-1]]
         name = f"train {self._number + 1}"
         if entry == BUFFERS:
@@ -252,8 +259,7 @@ class Crew:
         field.check_gaps(self._number, (*path, entry ^ 1))
         if feeding == NONE:
             raise Unsafe("overrun", f"{name} runs into {field.name(entry)}, which it was not given")
-        unseen = motion == MOVING or (motion == ON_SIGHT and field.cabs[cab].blind)
-        if met or (unseen and field.vacated & {entry, entry ^ 1}):
+        if met or (motion == MOVING and field.vacated & {entry, entry ^ 1}):
             raise OutOfScope
-        self._become(Train((*path, entry ^ 1), cab, MOVING, way[1:], called_on))
+        self._become(Train((*path, entry ^ 1), cab, MOVING, way[1:]))
         field.detect(entry, True)
