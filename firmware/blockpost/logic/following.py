@@ -7,7 +7,7 @@ from blockpost.logic.modes import APART, DRAWING, DRAWS_IN, ENTERS, MEETS, ON_SI
 from blockpost.logic.occupancy import CLEAR, DETECTED, FADING
 from blockpost.logic.rulebook import AGAINST, BY_HAND, OCCUPIED
 from blockpost.logic.stock import FOUND, MET, SEEN, SUSPECT
-from blockpost.logic.trains import ENTERED, IN, LED, LOST, NO_ALARM, OVERRUN
+from blockpost.logic.trains import ENTERED, IN, LOST, MAYBE, NO_ALARM, OVERRUN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ class Following:
                 return  # it is only seen again
         self._stock.add(block, FOUND)
         for cab in self._cabs.waiting:
-            if cab.next == block and was == CLEAR and (cab.index == holder or not cab.moving):
+            if cab.next == block and (cab.index == holder or not cab.moving):
                 self._trains.note_filled(cab.train, block)
         if holder != NONE and self._trains.entered[block]:
             self.judge(self._trains.all[holder])
@@ -112,7 +112,7 @@ class Following:
         occupied, met = self._state[block] != CLEAR, self._stock.mark[block]
         if holds.barred[cab.index]:
             holds.bar(cab.index, False)
-        trains.advance(train, block, IN if occupied else LED)
+        trains.advance(train, block, IN if occupied else MAYBE)
         if met:
             self._meet(cab, block, occupied)
         elif train.leads:

@@ -18,7 +18,7 @@ from blockpost.logic.rulebook import (
     OCCUPIED,
     SHUNT_ROUTE,
 )
-from blockpost.logic.trains import KEPT
+from blockpost.logic.trains import IN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -186,7 +186,7 @@ class RouteBlocks:
             return OCCUPIED
         if self.exit[block] == self._routes.paths.at[self.owner[block]]:
             pass  # right round an oval: what stands here is the train itself
-        elif self._state[block] or self._stock[block] or 0 < self._in_train[block] < KEPT:
+        elif self._state[block] or self._stock[block] or self._in_train[block] == IN:
             if not self._calls_on(block):
                 return OCCUPIED
         elif holds.holder[block] != NONE and holds.behind[block] != self.source[block] >> 1:

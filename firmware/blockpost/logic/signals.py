@@ -15,7 +15,7 @@ from blockpost.logic.rulebook import (
     SHUNT_ROUTE,
     SIGNAL,
 )
-from blockpost.logic.trains import IN, KEPT
+from blockpost.logic.trains import IN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -108,7 +108,7 @@ class Signals:
     def passed(self, signal: int) -> bool:
         """Is a train across the signal, its front beyond?"""
         beyond = self._holds.before[self.at[signal] >> 1]
-        return self.viewer(signal) != NONE and beyond != NONE and 0 < self._entered[beyond] < KEPT
+        return self.viewer(signal) != NONE and beyond != NONE and self._entered[beyond] == IN
 
     def is_before_cab(self, signal: int) -> bool:
         """Is it the next that a train's engineer will pass? It then shows what the cab does."""

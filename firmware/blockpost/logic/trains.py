@@ -22,10 +22,9 @@ CLASSES = ("freight", "passenger", "none")
 CARS = ("behind", "ahead", "both")  # in `leads`
 BOTH = 2
 
-# In `entered`. The last two come only at a train's front end, beyond where it is proved to be.
+# In `entered`.
 IN = 1
-LED = 2  # cars that no detector sees may have been pushed in
-KEPT = 3  # it was held behind when the train reversed, so no signal has let the train in
+MAYBE = 2  # at its front end, beyond where it is proved to be: unseen cars may be there
 
 
 class Train:
@@ -141,7 +140,7 @@ class Trains:
             block = self._behind[block]
 
     def unprove(self, block: int) -> None:
-        self.entered[block] = KEPT
+        self.entered[block] = MAYBE
 
     def leave(self, train: Train, tail: int) -> None:
         """Its tail block is no longer part of it; this is the new one."""

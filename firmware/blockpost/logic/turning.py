@@ -6,7 +6,7 @@ from blockpost.logic.cab import ON
 from blockpost.logic.occupancy import CLEAR
 from blockpost.logic.rulebook import FAILED, SHUNT_ROUTE, SIGNAL
 from blockpost.logic.stock import SUSPECT
-from blockpost.logic.trains import IN, KEPT
+from blockpost.logic.trains import IN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -100,16 +100,16 @@ class Turning:
             block = behind[block]
 
     def unpassed_signal(self, train: "Train") -> int:
-        """A signal at stop that a reversed train is not seen to be past, though its front is.
+        """A signal at stop that a train is not seen to be past, though its front is; or NONE.
 
-        The front is then a block that was only kept or fading behind it. NONE if there is none.
+        The front is then a block that was behind it when it reversed, or is there for unseen cars.
         """
         signals, holds, entered = self._signals, self._holds, self._trains.entered
         block = train.front
         while signals and entered[block] != IN:
-            kept, block = entered[block] == KEPT, holds.behind[block]
+            block = holds.behind[block]
             signal = signals.signal_at.get(holds.exit[block], NONE)
-            if kept and signal != NONE and signals.gate[signal] == SIGNAL:
+            if signal != NONE and signals.gate[signal] == SIGNAL:
                 return signal
         return NONE
 
