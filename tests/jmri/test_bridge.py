@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections import defaultdict
 
 import pytest
 
@@ -64,6 +65,28 @@ def test_state_is_published_and_unknown_once_the_bridge_ends(mosquitto, jmri):
     with Jmri(mosquitto.port) as latecomer:
         latecomer.sees("/trains/" + STATUS, "offline")
         latecomer.sees("/trains/track/sensor/MAIN", "UNKNOWN")
+
+
+def test_stock_parked_trains_and_a_cabs_mode_are_published(mosquitto, jmri):
+    stock, parked = "track/sensor/stock/W", "track/parked/W"
+    with bridging(mosquitto.url) as board:
+        jmri.sees(STATUS, "online")
+        assert (jmri.seen[stock], jmri.seen[parked]) == ("INACTIVE", "none")
+        board.play("occupy W OS\nwait 1\ntake 1 OS,W east\nswitching 1 on")
+        wanted = {"switching": "on", "mode": "running", "latched": "no"}
+        until(lambda: wanted.items() <= json.loads(jmri.seen["cab/1/state"]).items())
+        jmri.sees(stock, "INACTIVE")
+        board.play("release 1")
+        jmri.sees(stock, "ACTIVE")
+        jmri.sees(parked, "OS")
+        jmri.send(stock, "INACTIVE")
+        jmri.sees(stock, "ACTIVE")
+        board.play("start 1\nuncouple 1")
+        jmri.sees(parked, "none")
+        jmri.sees(stock, "ACTIVE")
+        assert board.requests == [] and jmri.seen[STATUS] == "online"
+    jmri.sees(stock, "UNKNOWN")
+    jmri.sees(parked, "UNKNOWN")
 
 
 def test_requests_pass_through_the_interlocking(mosquitto, jmri):
@@ -287,12 +310,13 @@ def test_a_request_that_has_waited_is_refused(mosquitto, jmri, monkeypatch):
 
 def test_a_block_goes_occupied_on_its_way_to_unknown():
     """Some versions of JMRI ignore UNKNOWN, and keep what a sensor last said."""
-    sent = []
-    mirror = Mirror(lambda _, payload: sent.append(payload), topics.read_aspects([]))
-    mirror.update("block", "W", {"occupied": "no"})
+    sent = defaultdict(list)
+    mirror = Mirror(lambda topic, payload: sent[topic].append(payload), topics.read_aspects([]))
+    mirror.update("block", "W", {"occupied": "no", "stock": "no"})
     mirror.lose_all()
     mirror.restate_all()
-    assert sent == ["INACTIVE", "ACTIVE", "UNKNOWN", "ACTIVE", "UNKNOWN"]
+    for topic in ("track/sensor/W", "track/sensor/stock/W"):
+        assert sent[topic] == ["INACTIVE", "ACTIVE", "UNKNOWN", "ACTIVE", "UNKNOWN"]
 
 
 def test_tls_and_passwords(mosquitto, tmp_path, monkeypatch):

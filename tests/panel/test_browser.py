@@ -1,64 +1,15 @@
 """The pages in a real browser, against the emulator and through a pseudo-terminal."""
 
 import re
-import shutil
 import signal
 import time
 
 import pytest
 
 from blockpost_host.scenario.runner import run_scenario
-from helpers import ROOT, lines_of
-from panel.rig import PATIENCE_S, STATION, SerialBoard, Served, wait_for
-
-playwright = pytest.importorskip("playwright.sync_api")
-expect = playwright.expect
-expect.set_options(timeout=1000 * PATIENCE_S)
-STATIC = ROOT / "host_tools/blockpost_host/panel/static"
-TIME_LIMITS = re.compile(r"(const (?:SILENCE|SELECTION|REFUSAL)_MS = )\d+")
-COUNT_TONES = """
-    window.tones = 0;
-    const start = OscillatorNode.prototype.start;
-    OscillatorNode.prototype.start = function (at) { window.tones++; start.call(this, at); };
-"""
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
-    if not found:
-        pytest.skip("install Chromium, as `chromium` on the PATH, to test the panel's pages")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=found)
-
-
-@pytest.fixture
-def visit(chromium):
-    context = chromium.new_context(viewport={"width": 1280, "height": 720})
-    context.set_default_timeout(1000 * PATIENCE_S)
-    context.add_init_script(COUNT_TONES)
-    troubles = []
-    context.on("weberror", lambda error: troubles.append(error.error))
-    context.on("dialog", troubles.append)
-
-    def stretch(route):
-        source = (STATIC / route.request.url.rpartition("/")[2]).read_text(encoding="utf-8")
-        source, count = TIME_LIMITS.subn(rf"\g<1>{1000 * PATIENCE_S}", source)
-        assert count
-        route.fulfill(body=source, content_type="text/javascript")
-
-    def open_page(url, patient=True):
-        """A patient page does not take a crowded machine for a lost link or an idle dispatcher."""
-        page = context.new_page()
-        if patient:
-            page.route(re.compile(r"/(railroad|route|main)\.js$"), stretch)
-        page.goto(url)
-        expect(page.locator("#stale")).to_be_hidden()
-        return page
-
-    yield open_page
-    context.close()
-    assert troubles == []
+from helpers import lines_of
+from panel.pages import click, expect, fits_a_phone, open_throttle, thing
+from panel.rig import STATION, SerialBoard, Served, wait_for
 
 
 @pytest.fixture
@@ -72,26 +23,6 @@ def layout(tmp_path):
 def emulator(layout):
     with Served("run", layout, "--trains", 0) as served:
         yield served
-
-
-def thing(page, kind, name):
-    return page.locator(f'[data-kind={kind}][data-name="{name}"]')
-
-
-def click(page, kind, name, **how):
-    thing(page, kind, name).locator("rect.hit").click(**how)
-
-
-def open_throttle(page, mph):
-    """On a crowded machine a lease may lapse, and a person would take it again."""
-    turn = """mph => {
-            const slider = document.querySelector('input[type=range]');
-            if (slider.disabled) document.querySelector('.take').click();
-            slider.value = mph;
-            slider.dispatchEvent(new Event('input'));
-            return document.querySelector('.gauge .speed').textContent == mph;
-        }"""
-    wait_for(lambda: page.evaluate(turn, mph))
 
 
 def test_a_dispatcher_works_the_route_display(emulator, visit):
@@ -115,7 +46,7 @@ def test_a_dispatcher_works_the_route_display(emulator, visit):
     click(page, "turnout", "T1")
     expect(page.locator("#refusal")).to_contain_text("throw T1 reverse: ")
     emulator.type("occupy MAIN")
-    expect(thing(page, "block", "MAIN")).to_contain_text("OCC")
+    expect(thing(page, "block", "MAIN")).to_contain_text("STOCK")
     click(page, "signal", "HOME", button="right")
     expect(page.locator(".why")).to_contain_text("MAIN")
     page.get_by_role("button", name="Pull").click()
@@ -155,7 +86,7 @@ def test_a_dispatcher_works_the_route_display(emulator, visit):
 def test_the_emulators_controls_raise_an_alarm_and_save_a_scenario(emulator, visit, tmp_path):
     page = visit(emulator.url)
     page.get_by_role("button", name="Place").click()
-    expect(thing(page, "block", "W2")).to_contain_text("OCC")
+    expect(thing(page, "block", "W2")).to_contain_text("STOCK")
     thing(page, "block", "W2").press("?")
     page.get_by_role("button", name="Start east").click()
     expect(thing(page, "block", "W2")).to_contain_text("1►")
@@ -195,10 +126,7 @@ def test_a_train_is_numbered_driven_from_a_phone_and_seen_to_move(emulator, visi
     expect(page.locator(".why")).to_contain_text("press Start")
     page.get_by_role("button", name="Start").click()
     expect(page.locator("h1")).to_contain_text("No. X90 passenger at W2")
-    for width, height in ((640, 320), (360, 640)):
-        page.set_viewport_size({"width": width, "height": height})
-        for control in page.locator("button:visible, input:visible").all():
-            expect(control).to_be_in_viewport(ratio=1)
+    fits_a_phone(page)
     public = visit(emulator.url + "public")
     assert not public.locator("#stop").is_visible()
     engine = public.locator('.train[data-cab="1"] .engine')
@@ -259,7 +187,7 @@ def test_a_board_on_a_serial_line(visit, tmp_path):
             expect(page.locator(".emulator")).to_be_hidden()
             began, lines = time.monotonic(), board.typed.count(b"\r")
             board.play("occupy SIDING")
-            expect(thing(page, "block", "SIDING")).to_contain_text("OCC")
+            expect(thing(page, "block", "SIDING")).to_contain_text("STOCK")
             time.sleep(1)
             assert board.typed.count(b"\r") - lines < 9 * (time.monotonic() - began) + 5
 
@@ -272,7 +200,7 @@ def test_a_board_on_a_serial_line(visit, tmp_path):
             expect(page.locator("#refusal")).to_contain_text("TRAINS NOT STOPPED")
             board.play("vacate SIDING\nwait 2")
             board.plug()
-            expect(thing(page, "block", "SIDING")).not_to_contain_text("OCC")
+            expect(thing(page, "block", "SIDING")).not_to_contain_text("STOCK")
             expect(page.locator("#stale")).to_be_hidden()
             expect(cab.locator(".take")).to_have_text("Take throttle")
             expect(page.locator("#stopped")).to_be_hidden()

@@ -7,6 +7,7 @@ from contextlib import asynccontextmanager
 import aiohttp
 import pytest
 
+from blockpost.layout.text import split_line
 from blockpost_host.errors import BadUsage
 from blockpost_host.live.engine import Engine
 from blockpost_host.live.link import EmulatorLink
@@ -120,6 +121,48 @@ async def test_control_needs_the_token_and_the_public_display_never_has_it(_):
 
 
 @in_loop
+async def test_the_commands_for_trains_and_stock_need_control_like_any_other(_):
+    async with running(TOKEN) as panel:
+        onlooker, screen, engine = await panel.screen(), await panel.screen(), panel.engine
+        await screen.socket.send_json({"token": TOKEN})
+        engine.execute("occupy W1 OS")
+        for line in (
+            "take 1 OS,W1 east", "switching 1 on", "advance 1", "whole 1", "uncouple 1 W1",
+            "throw T1 reverse onsight", "park nowait", "start 1", "start all",
+        ):  # fmt: skip
+            words, before = line.split(), shown(engine.session)
+            assert "read-only" in await onlooker.ask(*words)
+            assert "delayed" in await screen.ask(*words, age=2 * PATIENCE_S)
+            assert shown(engine.session) == before
+            await screen.ask(*words)
+            assert any(split_line(told)[0][-len(words) :] == words for told in engine.scenario())
+
+
+@in_loop
+async def test_parked_trains_are_followed_by_events_and_through_a_power_cut(monkeypatch):
+    monkeypatch.setattr(mirror, "_POLL_S", 3600)
+    async with running() as panel:
+        screen = await panel.screen()
+
+        async def after(lines, *trains):
+            for line in lines.split(";"):
+                assert panel.engine.execute(line).error is None, line
+            await screen.until(lambda: screen.last["status"]["parked"] == list(trains))
+
+        train = {"front": "W1", "blocks": "W2,W1", "direction": "east", "cab": "1"}
+        train |= {"number": "X9", "class": "none"}
+        await after("occupy W2 W1;take 1 W1,W2 east;train 1 number=X9;release 1", train)
+        train["number"] = "X10"
+        await after("start 1;train 1 number=X10;release 1", train)
+        await after("start 1")
+        monkeypatch.setattr(mirror, "_POLL_S", 0.01)  # which is how a restart is noticed
+        panel.hub.mirror._poll_at = 0
+        panel.hub.mirror._wake.set()
+        await after("wait 3;reboot;wait 3", train)
+        await after("vacate W2 W1;wait 3")
+
+
+@in_loop
 async def test_a_browser_gives_one_fresh_command_of_those_that_run_trains(_):
     async with running() as panel:
         screen = await panel.screen()
@@ -133,6 +176,7 @@ async def test_a_browser_gives_one_fresh_command_of_those_that_run_trains(_):
         assert panel.engine.session.show("system")["stopped"] == "no"
         panel.hub.mirror._trouble = "reading a new layout"
         assert await screen.ask("throw", "T1", "reverse") == "reading a new layout"
+        assert await screen.ask("switching", "1", "off") == "reading a new layout"
         assert await screen.ask("stop", age=100) is None
 
 
@@ -172,6 +216,7 @@ def test_events_alone_keep_true_all_that_the_diagram_shows(monkeypatch, name):
     monkeypatch.setattr(mirror, "_POLL_S", 3600)
     drawn = ["occupied", "cab", "heading", "position", "aspect", "button"]
     drawn += ["front", "blocks", "state", "direction", "number"]
+    drawn += ["stock", "parked", "mode", "switching", "latched", "alarm"]
 
     def picture(state):
         return {
@@ -205,7 +250,9 @@ async def test_it_reads_everything_again_after_a_gap_a_restart_or_a_new_layout(m
         screen, engine = await panel.screen(), panel.engine
         engine.session.reading = False
         for turn in range(40):
-            engine.execute("occupy MAIN SIDING OS" + " W2" * (turn == 10))
+            for name in ["MAIN", "SIDING", "OS"] + ["W2"] * (turn == 10):  # `occupy` reads the port
+                engine.session.harness.occupy(engine.session.layout.plan.blocks.need(name), True)
+            engine.execute("wait 0.1")
             engine.execute("vacate MAIN SIDING OS")
             engine.execute("wait 1.5")
         engine.session.reading = True

@@ -8,11 +8,13 @@ from blockpost_host.errors import BadUsage
 
 SENSOR, TURNOUT, MAST = "track/sensor/", "track/turnout/", "track/signalmast/"
 ROUTE, ROUTE_SENSOR = "track/route/", "track/sensor/route/"
+STOCK, PARKED = "track/sensor/stock/", "track/parked/"
 STATUS, REFUSED = "track/reporter/blockpost", "blockpost/refused"
 ONLINE, NO_BOARD, OFFLINE = "online", "no-board", "offline"
 SUBSCRIPTIONS = (SENSOR + "#", TURNOUT + "+", MAST + "+", ROUTE + "+", STATUS)
 
 _POSITIONS = {"normal": "CLOSED", "reverse": "THROWN", "moving": "INCONSISTENT"}
+_SENSED = {"yes": "ACTIVE", "no": "INACTIVE"}
 _LEGS = {"CLOSED": "normal", "THROWN": "reverse"}
 _DIRECTIONS = {"east": "FORWARD", "west": "REVERSE"}
 # JMRI raises an error at an aspect that a mast lacks, so these keep to its basic signal system.
@@ -43,8 +45,11 @@ def read_aspects(settings: list[str]) -> dict[str, str]:
 def messages(kind: str, name: str, state: State, aspects: dict[str, str]) -> dict[str, str]:
     """The payload of each topic that tells of this object."""
     if kind == "block":
-        occupied = state.get("occupied", "")
-        return {SENSOR + name: {"yes": "ACTIVE", "no": "INACTIVE"}.get(occupied, "UNKNOWN")}
+        return {
+            SENSOR + name: _SENSED.get(state.get("occupied", ""), "UNKNOWN"),
+            STOCK + name: _SENSED.get(state.get("stock", ""), "UNKNOWN"),
+            PARKED + name: state.get("parked", "UNKNOWN"),
+        }
     if kind == "turnout":
         position = state.get("position", "unknown")
         if position != "unknown" and state.get("wanted", "none") not in ("none", position):
@@ -76,7 +81,7 @@ def subject(topic: str) -> tuple[str, str, str]:
     if topic.startswith(ROUTE_SENSOR):
         entrance, _, exit_name = topic.removeprefix(ROUTE_SENSOR).partition("/")
         return ("signal", entrance, exit_name) if is_name(exit_name) else ("", "", "")
-    kinds = {SENSOR: "block", TURNOUT: "turnout", MAST: "signal", ROUTE: "signal"}
+    kinds = {SENSOR: "block", STOCK: "block", TURNOUT: "turnout", MAST: "signal", ROUTE: "signal"}
     stem, slash, name = topic.rpartition("/")
     return kinds.get(stem + slash, ""), name, ""
 

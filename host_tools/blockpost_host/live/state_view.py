@@ -32,6 +32,27 @@ def _aspect(aspect: str) -> str:
     return _ASPECT_COLOURS.get(aspect.removeprefix("flashing_"), "")
 
 
+def _remarks(cab: dict[str, str]) -> str:
+    """Whatever holds the train back, or changes how it is driven."""
+    remarks = {
+        cab["mode"].replace("_", " "): cab["mode"] in ("on_sight", "doubtful", "parking"),
+        "switching": cab["switching"] == "on",
+        "shut the throttle first": cab["latched"] == "yes",
+    }
+    return "".join(f"[{remark}] " for remark, applies in remarks.items() if applies)
+
+
+def _mark(block: dict[str, str]) -> str:
+    if block["stock"] == "yes":
+        return "="
+    return "#" if block["occupied"] == "yes" else "."
+
+
+def _parked(train: dict[str, str]) -> str:
+    known = [f"{key} {train[key]}" for key in ("number", "cab") if train[key] != "none"]
+    return ", ".join([f"{train['blocks']} {train['direction']}", *known])
+
+
 def render(engine: Engine, width: int) -> StyleAndTextTuples:
     session = engine.session
     cabs = engine.states("cab")
@@ -50,6 +71,7 @@ def render(engine: Engine, width: int) -> StyleAndTextTuples:
             (_aspect(cab["aspect"]), f"{cab['aspect']:<16}"),
             ("", f"{cab['speed']:>3} mph, limit {cab['limit']:<4}"),
             ("bold ansired", "" if cab["alarm"] == "off" else f"ALARM {cab['alarm']} "),
+            ("bold", _remarks(cab)),
             ("", cab["blocks"] + "\n"),
         ]
     blocks: list[Cell] = []
@@ -57,8 +79,10 @@ def render(engine: Engine, width: int) -> StyleAndTextTuples:
         occupied, cab_name = block["occupied"] == "yes", block["cab"]
         holder = "" if block["heading"] == "none" else _ARROWS[block["heading"]] + cab_name
         style = colour.get(cab_name, "") + (" reverse" if occupied else "")
-        blocks.append((style, f"{'#' if occupied else '.'}{name}{_pad(holder, name_width + 1)}"))
-    parts += _grid("Blocks (# occupied, >1 held east by cab 1)", blocks, width)
+        blocks.append((style, f"{_mark(block)}{name}{_pad(holder, name_width + 1)}"))
+    parts += _grid("Blocks (# train, = stock, >1 held east by cab 1)", blocks, width)
+    parked = [("", _parked(train)) for train in engine.states("parked").values()]
+    parts += _grid("Parked trains", parked, width)
     turnouts = [("", f"{n} {t['position']:<7}") for n, t in engine.states("turnout").items()]
     parts += _grid("Turnouts", turnouts, width)
     signals = [

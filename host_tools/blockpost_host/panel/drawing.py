@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from blockpost.layout.plan import Plan
+from blockpost.layout.plan import EAST, WEST, Plan
 from blockpost.layout.table import NONE
 from blockpost_host.diagram.svg import render
 from blockpost_host.errors import Failure
@@ -19,6 +19,11 @@ def _fittings(plan: Plan, turnout: int) -> list[list[str]]:
     ]
 
 
+def _neighbours(plan: Plan, block: int) -> list[str]:
+    ends = plan.entries(2 * block + WEST) + plan.entries(2 * block + EAST)
+    return list(dict.fromkeys(plan.blocks.names[end // 2] for end in ends))
+
+
 def describe_layout(lines: list[str]) -> dict[str, Any]:
     """From what `config` prints."""
     try:
@@ -31,12 +36,18 @@ def describe_layout(lines: list[str]) -> dict[str, Any]:
     return {
         "title": plan.title or plan.name or "Blockpost",
         "svg": render(plan) if blocks else "",
+        "bias": bool(plan.options["bias"]),
         "cabs": [
             {"name": name, "top": cabs["top"][i], "drivable": pwm[i] != NONE}
             for i, name in enumerate(cabs.names)
         ],
         "blocks": [
-            {"name": name, "feet": blocks["length"][i], "start": bool(blocks["start"][i])}
+            {
+                "name": name,
+                "feet": blocks["length"][i],
+                "start": bool(blocks["start"][i]),
+                "neighbours": _neighbours(plan, i),
+            }
             for i, name in enumerate(blocks.names)
         ],
         "signals": [

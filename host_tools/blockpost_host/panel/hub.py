@@ -27,6 +27,7 @@ from blockpost_host.protocol import Reply
 VERBS = (
     "start", "release", "direction", "stop", "resume", "reset", "throw", "confirm", "restore",
     "press", "pull", "route", "unlock", "button", "train", "throttle", "forestall", "why", "show",
+    "take", "park", "advance", "uncouple", "whole", "switching",
 )  # fmt: skip
 _LEASED = ("throttle", "forestall")
 _LEASE_S = LEASE_MS / 1000
@@ -74,7 +75,11 @@ class Hub:
 
     def _status(self, browser: Browser) -> dict[str, Any]:
         if self._shared is None:
-            self._shared = {"notes": list(self.mirror.notes), "emulator": self._link.emulator()}
+            self._shared = {
+                "notes": list(self.mirror.notes),
+                "parked": self.mirror.parked,
+                "emulator": self._link.emulator(),
+            }
         return {"trouble": self.mirror.trouble, "control": browser.control, **self._shared}
 
     async def _tell(self, browser: Browser) -> None:
@@ -161,7 +166,8 @@ class Hub:
             raise Refused("that can be done only at the console")
         if verb == "stop":
             return "stop"
-        if self.mirror.trouble and words[2:] != ["off"]:  # it would wait, and act when unexpected
+        letting_go = verb in _LEASED and words[2:] == ["off"]
+        if self.mirror.trouble and not letting_go:  # it would wait, and act when unexpected
             raise Refused(self.mirror.trouble)
         # The browser quotes the last time that it was told, so a stalled network shows here.
         now, told = time.monotonic(), request.get("time")
@@ -172,7 +178,7 @@ class Hub:
             self._drivers = {cab: held for cab, held in self._drivers.items() if held[1] > now}
             if self._drivers.get(fold(words[1]), (browser,))[0] is not browser:
                 raise Refused(f"cab {words[1]} is being driven from another screen")
-            given_up = verb == "throttle" and words[2:] == ["off"]
+            given_up = verb == "throttle" and letting_go
             self._drivers[fold(words[1])] = browser, now + (0 if given_up else _LEASE_S)
         line = " ".join([*map(quote, words), *(f"{k}={quote(v)}" for k, v in pairs.items())])
         return line.encode(errors="replace").decode()  # a browser can send half of a character

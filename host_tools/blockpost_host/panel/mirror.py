@@ -32,6 +32,7 @@ class Mirror:
     def __init__(self, link: Link) -> None:
         self.layout: dict[str, Any] | None = None
         self.state: dict[str, Pairs] = {}  # by label, such as "cab 1" or "system"
+        self.parked: list[Pairs] = []  # the remembered trains, each with its `front`
         self.notes: deque[str] = deque(maxlen=30)
         self.on_change: Callable[[str | None], None] = lambda label: None  # None: not an object
         self._link = link
@@ -110,14 +111,18 @@ class Mirror:
         if (config := await self._ask("config")) != self._config:
             self._set_trouble("reading a new layout")
             self.layout = await asyncio.to_thread(describe_layout, config)
-            self._config, self.state = config, {}
+            self._config, self.state, self.parked = config, {}, []
         for kind in _KINDS:
             await self._show(kind)
         self._set_trouble("")
 
     async def _show(self, what: str) -> None:
         self._doubted.pop(what, None)
-        self.learn(await self._ask("show " + what))
+        lines = await self._ask("show " + what)
+        if what == "parked":
+            self._set_parked([{"front": line.split()[1], **read_pairs(line)} for line in lines])
+        else:
+            self.learn(lines)
         if what == "system" and self.state.get("system", {}).get("watch") == "off":
             self._unsure = True  # it has restarted
 
@@ -142,9 +147,17 @@ class Mirror:
 
     def _set(self, label: str, pairs: Pairs) -> None:
         known = self.state.setdefault(label, {})
+        # Even with the same front block, a parked train may have been turned or renumbered.
+        if {known.get("parked", "none"), pairs.get("parked", "none")} != {"none"}:
+            self._doubted["parked"] = None
         if not pairs.items() <= known.items():
             known.update(pairs)
             self.on_change(label)
+
+    def _set_parked(self, trains: list[Pairs]) -> None:
+        if trains != self.parked:
+            self.parked = trains
+            self.on_change(None)
 
     def _digest(self, notice: str) -> None:
         if event := EVENT.fullmatch(notice):

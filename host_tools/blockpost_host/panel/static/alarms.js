@@ -8,15 +8,17 @@ const CAB_ALARMS = {
   entered: "has entered an occupied block",
   overrun: "has overrun its blocks",
   lost: "has lost its train",
+  parted: "has parted",
 };
 
-/** Each is its text, and perhaps the command that clears it. */
+/** Each is its text, and perhaps the commands that can clear it. */
 function alarmsOf(railroad) {
   const alarms = [];
   for (const [label, it] of railroad.state) {
     const [kind, name] = label.split(" ");
     if (kind === "cab" && it.alarm !== "off") {
-      alarms.push([`Cab ${name} ${CAB_ALARMS[it.alarm] ?? it.alarm}`, ["reset", name]]);
+      const verbs = it.alarm === "parted" ? ["uncouple", "whole", "release"] : ["reset"];
+      alarms.push([`Cab ${name} ${CAB_ALARMS[it.alarm] ?? it.alarm}`, verbs.map((verb) => [verb, name])]);
     } else if (kind === "turnout" && it.fault !== "none") {
       alarms.push([`Turnout ${name}: ${words(it.fault)}`]);
     } else if (kind === "block" && it.failed === "yes") {
@@ -24,10 +26,10 @@ function alarmsOf(railroad) {
     } else if (kind === "block" && it.flickering === "yes") {
       alarms.push([`Block ${name}: its detector flickers`]);
     } else if (kind === "lock" && it.state === "emergency") {
-      alarms.push([`Lock ${name}: emergency release used`, ["restore", name]]);
+      alarms.push([`Lock ${name}: emergency release used`, [["restore", name]]]);
     }
   }
-  return alarms.concat((railroad.status.emulator?.violations ?? []).map((text) => [text, null, true]));
+  return alarms.concat((railroad.status.emulator?.violations ?? []).map((text) => [text, [], true]));
 }
 
 class Horn {
@@ -75,8 +77,8 @@ export function watchAlarms(railroad, banner, acknowledge, soundButton) {
     banner.classList.toggle("unheard", unheard());
     const more = alarms.length - MOST_LISTED;
     rebuild(banner.querySelector("ul"), alarms, () => [
-      ...alarms.slice(0, MOST_LISTED).map(([text, cure]) =>
-        html("li", {}, `⚠ ${text}`, cure && button(cure.join(" "), () => railroad.order(cure)))),
+      ...alarms.slice(0, MOST_LISTED).map(([text, cures = []]) =>
+        html("li", {}, `⚠ ${text}`, cures.map((cure) => button(cure.join(" "), () => railroad.order(cure))))),
       more > 0 && html("li", {}, `and ${more} more`),
     ]);
     say(soundButton, muted ? "Sound off" : horn.ready ? "♪ Sound on" : "Turn sound on");

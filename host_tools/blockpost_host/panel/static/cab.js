@@ -2,12 +2,13 @@
 
 import { button, html, menu, offer, say, set, words } from "./dom.js";
 import { showAspect, signalHead } from "./lamp.js";
-import { badge, trainName } from "./roster.js";
+import { badge } from "./roster.js";
+import { condition, parkedName, takeTrain, trainButtons, trainName, waitingBlocks } from "./trains.js";
 
 const RENEW_MS = 400;
 const LEASE_MS = 1500;
 const WHY_MS = 2000;
-const HOW_TO_START = "Choose a direction and the block where the train stands, and press Start.";
+const HOW_TO_START = "Choose the train's direction and block, and press Start. Elsewhere, use Take train.";
 
 /** Whatever interrupts it leaves it shut, and only a hand opens it again. */
 class Throttle {
@@ -30,6 +31,14 @@ class Throttle {
   set(mph) {
     this.mph = mph;
     this.renew();
+    this.changed();
+  }
+
+  /** Goes out at once, so that it is ahead of the next command. */
+  shut() {
+    if (!this.held || !this.mph) return;
+    this.mph = 0;
+    this.railroad.ask(["throttle", this.cab, "0"]);
     this.changed();
   }
 
@@ -64,18 +73,18 @@ class Throttle {
 
   #fail(cause) {
     this.drop();
-    this.railroad.dispatchEvent(new CustomEvent("outcome", { detail: `The throttle is shut: ${cause}` }));
+    this.railroad.tell(`The throttle is shut: ${cause}`);
   }
 }
 
-function holdButton(text, hold) {
+function holdButton(hold) {
   const isPress = ({ key }) => key === " " || key === "Enter";
   return html("button", {
     type: "button", class: "forestall",
     onpointerdown: () => hold(true), onkeydown: (event) => isPress(event) && hold(true),
     onpointerup: () => hold(false), onpointerleave: () => hold(false), onpointercancel: () => hold(false),
     onkeyup: () => hold(false), onblur: () => hold(false), oncontextmenu: (event) => event.preventDefault(),
-  }, text);
+  });
 }
 
 function chooser(main, railroad) {
@@ -85,7 +94,9 @@ function chooser(main, railroad) {
       badge(railroad, name), text)));
   return () => links.forEach(([name, text]) => {
     const cab = railroad.of("cab", name);
-    say(text, cab.state === "running" ? `${trainName(cab) || "A train"} at ${cab.front}` : "idle");
+    const parked = railroad.parkedBy(name);
+    const idle = parked ? `parked: ${parkedName(parked)}` : "idle";
+    say(text, cab.state === "running" ? `${trainName(cab) || "A train"} at ${cab.front}` : idle);
   });
 }
 
@@ -97,8 +108,9 @@ export function cabView(main, railroad, signal) {
   const now = () => railroad.of("cab", name);
   const throttle = new Throttle(railroad, name, update);
   const head = signalHead();
-  const [title, aspect, why, speed, limit, setting] = ["title", "aspect", "why", "speed", "limit", "setting"].map(
-    (style) => html("div", { class: style }));
+  const [title, aspect, advice, why, speed, limit, setting] = [
+    "title", "aspect", "advice", "why", "speed", "limit", "setting"].map((style) => html("div", { class: style }));
+  set(advice, "role", "status");
   const slider = html("input", { type: "range", min: 0, max: top, value: 0, "aria-label": "Throttle",
     oninput: () => throttle.set(slider.valueAsNumber) });
   const take = button("", async () => {
@@ -106,8 +118,8 @@ export function cabView(main, railroad, signal) {
     throttle.drop();
     if (railroad.status.emulator?.engineers.includes(name)) await railroad.order(["auto", name]);
   }, { class: "take" });
-  const shut = button("Shut off", () => throttle.set(0));
-  const forestall = holdButton("Forestall (hold)", (on) => throttle.hold(on));
+  const shut = button("Shut off", () => throttle.shut());
+  const forestall = holdButton((on) => throttle.hold(on));
   const sides = [["west", "◄ West"], ["east", "East ►"]].map(([side, text]) => button(text, () => {
     // The direction relay may be against the heading, once a loop has turned the train.
     const other = now().direction === "east" ? "west" : "east";
@@ -115,14 +127,23 @@ export function cabView(main, railroad, signal) {
   }, { "data-side": side }));
   const block = menu("Start block");
   const start = button("Start", () => railroad.order(["start", name, block.value, now().direction]));
+  const restart = button("", () => railroad.order(["start", name]));
+  const takeUp = button("Take train…", () => takeTrain(railroad, name, railroad.parkedBy(name)?.front, now().direction));
+  // Each of these can lift what holds a standing train.
+  const [buttons, updateButtons] = trainButtons(railroad, name, (command) => {
+    if (now().speed === "0") throttle.shut();
+    railroad.order(command);
+  });
   const release = button("Release train", () => railroad.order(["release", name]));
   const gauge = (value, label) => html("div", { class: "gauge" }, value, html("small", {}, label));
+  const row = (...controls) => html("div", { class: "pair" }, ...controls);
+  const whenRunning = [row(shut, forestall), html("div", { class: "pair train-buttons" }, buttons)];
+  const [restartRow, startRow] = [row(restart), row(block, start)];
   main.replaceChildren(html("div", { class: "cab" },
     html("h1", {}, badge(railroad, name), title),
-    html("div", { class: "cab-signal" }, head, html("div", {}, aspect, why)),
-    html("div", { class: "pair" }, gauge(speed, "speed, mph"), gauge(limit, "limit"), gauge(setting, "throttle")),
-    slider, html("div", { class: "pair" }, sides), html("div", { class: "pair" }, shut, forestall),
-    html("div", { class: "pair" }, block, start, release, take)));
+    html("div", { class: "cab-signal" }, head, html("div", {}, aspect, advice, why)),
+    row(gauge(speed, "speed, mph"), gauge(limit, "limit"), gauge(setting, "throttle")),
+    slider, restartRow, row(sides), whenRunning, startRow, row(takeUp, release, take)));
   let explained;
 
   async function explain() {
@@ -136,29 +157,36 @@ export function cabView(main, railroad, signal) {
     if (!cab.state) return;
     if (throttle.held && !railroad.commanding) return throttle.drop();
     const running = cab.state === "running";
-    if (!running) throttle.mph = 0; // so that no train leaps away as it is started
+    // Shut and dead while only a command can free the train, or it would leap away on that command.
+    const waiting = !running || cab.alarm === "parted" || cab.mode === "parking";
+    if (waiting) throttle.shut();
     say(title, running ? `${trainName(cab) || "Train"} at ${cab.front}` : "No train");
     showAspect(head, railroad.live ? cab.aspect : "dark");
     say(aspect, railroad.live ? words(cab.aspect) : "unknown");
+    say(advice, condition(cab).advice);
     say(speed, cab.speed);
     say(limit, cab.limit);
     say(setting, throttle.held ? String(throttle.mph) : cab.throttle);
     slider.value = throttle.held ? throttle.mph : 0;
-    slider.disabled = shut.disabled = forestall.disabled = !throttle.held;
+    shut.disabled = forestall.disabled = !throttle.held;
+    slider.disabled = !throttle.held || waiting;
+    set(shut, "data-wanted", cab.latched === "yes");
+    say(forestall, cab.switching === "on" ? "Forestall (tap)" : "Forestall (hold)");
+    updateButtons();
     take.disabled = !drivable || !railroad.commanding;
     say(take, !drivable ? "Has its own pack" : throttle.held ? "Give up throttle" : "Take throttle");
     set(take, "data-held", throttle.held);
     set(forestall, "aria-pressed", String(cab.forestall === "on"));
     for (const side of sides) set(side, "aria-pressed", String(side.dataset.side === railroad.heading(cab)));
-    const waiting = railroad.layout.blocks.filter((it) => {
-      const { occupied, cab: holder } = railroad.of("block", it.name);
-      return it.start && holder === "none" && occupied === "yes";
-    });
-    // Without detector bias a standing train is unseen, so every start block is offered.
-    offer(block, (waiting.length ? waiting : railroad.layout.blocks.filter((it) => it.start)).map((it) => it.name));
-    block.hidden = start.hidden = running;
-    release.hidden = !running;
-    if (explained !== (explained = [cab.aspect, cab.limit, cab.front, railroad.commanding].join())) explain();
+    const startable = (it) => it.start || railroad.of("block", it.name).parked === it.name;
+    const ready = waitingBlocks(railroad).filter(startable);
+    offer(block, (ready.length ? ready : railroad.layout.blocks.filter(startable)).map((it) => it.name));
+    const parked = railroad.parkedBy(name);
+    say(restart, parked ? `Start ${parkedName(parked)}` : "");
+    restartRow.hidden = running || !parked;
+    startRow.hidden = takeUp.hidden = running;
+    for (const part of [slider, release, ...whenRunning]) part.hidden = !running;
+    if (explained !== (explained = [cab.aspect, cab.limit, cab.front, cab.mode, cab.latched, railroad.commanding].join())) explain();
   }
 
   const timers = [setInterval(() => throttle.renew(), RENEW_MS), setInterval(explain, WHY_MS)];

@@ -2,8 +2,10 @@
 
 import { say, set, svg, words } from "./dom.js";
 import { lampMarks, showAspect } from "./lamp.js";
+import { parkedName } from "./trains.js";
 
 const GAP = 20; // in the leg that a turnout is set against
+const LETTER = 8.5; // its width in a tag
 
 const number = (element, key) => Number(element.getAttribute(key));
 
@@ -12,7 +14,7 @@ class Block {
     this.group = group;
     this.pieces = [...group.querySelectorAll(".track")].map((path) => {
       const lights = svg("path", { class: "lights", d: path.getAttribute("d") });
-      path.after(lights);
+      path.after(svg("path", { class: "cars", d: path.getAttribute("d") }), lights);
       const needs = path.dataset.needs.split(" ").filter(Boolean).map((need) => need.split("="));
       const length = path.getTotalLength();
       const gap = Math.min(GAP, length / 2);
@@ -28,24 +30,38 @@ class Block {
     tag.after(this.text);
   }
 
-  /** Whether east is to the right beside the tag: beyond a return curve it is not. */
-  get eastIsRight() {
-    if (this.right === undefined) {
+  /** The track beside the tag, and whether east is to the right there: beyond a return curve it is not. */
+  get beside() {
+    if (!this.found) {
       let nearest = Infinity;
       for (const { path, length } of this.pieces) {
         for (let at = 0; at < length - 1; at += 12) {
           const [a, b] = [path.getPointAtLength(at), path.getPointAtLength(at + 1)];
           const distance = Math.hypot(a.x - this.centre.x, a.y - this.centre.y);
-          if (distance < nearest && a.x !== b.x) [nearest, this.right] = [distance, b.x > a.x];
+          if (distance < nearest && a.x !== b.x) [nearest, this.found] = [distance, { y: a.y, eastIsRight: b.x > a.x }];
         }
       }
     }
-    return this.right;
+    return this.found ?? this.centre;
+  }
+
+  pointing(text, heading) {
+    return (heading === "east") === this.beside.eastIsRight ? `${text}►` : `◄${text}`;
+  }
+
+  /** A parked train's number is too long for the tag, so it lies on the track, above all else. */
+  plate(text) {
+    this.plated?.remove();
+    if (!text) return;
+    const [{ x }, { y }, width] = [this.centre, this.beside, text.length * LETTER + 10];
+    this.plated = svg("g", { class: "plate", "data-block": this.group.dataset.name },
+      svg("rect", { x: x - width / 2, y: y - 9, width, height: 18, rx: 3 }), svg("text", { x, y: y + 5 }, text));
+    this.group.ownerSVGElement.append(this.plated);
   }
 
   tag(text) {
     say(this.text, text);
-    const long = text.length * 8.5 > this.room;
+    const long = text.length * LETTER > this.room;
     set(this.text, "textLength", long && this.room);
     set(this.text, "lengthAdjust", long && "spacingAndGlyphs");
   }
@@ -104,7 +120,8 @@ export class Diagram {
       const it = this.#railroad.of(kind, name);
       const block = kind === "block" && this.blocks.get(name);
       const facts = block
-        ? [it, this.#railroad.of("cab", it.cab).front === name, ...block.turnouts.map((each) => this.#position(each))]
+        ? [it, this.#railroad.of("cab", it.cab).front === name, JSON.stringify(this.#railroad.parkedIn(name)),
+          ...block.turnouts.map((each) => this.#position(each))]
         : [it];
       if (facts.every((fact, place) => fact === drawn.facts[place])) continue;
       drawn.facts = facts;
@@ -115,9 +132,10 @@ export class Diagram {
     }
   }
 
-  #block(block, name, { occupied, cab = "none", heading, locked, failed }) {
+  #block(block, name, { occupied, cab = "none", heading, locked, failed, stock }) {
     const { group } = block;
     const held = cab !== "none";
+    const parked = this.#railroad.parkedIn(name);
     for (const { path, needs } of block.pieces) {
       // A turnout that is in doubt could lead either way.
       const against = needs.map(([turnout, leg]) => this.#position(turnout) === (leg === "normal" ? "reverse" : "normal"));
@@ -125,16 +143,20 @@ export class Diagram {
       set(path, "data-broken", against[0]); // the first is the turnout whose leg this is
     }
     set(group, "data-occupied", occupied);
+    set(group, "data-stock", stock === "yes");
+    set(group, "data-parked", Boolean(parked));
     set(group, "data-locked", locked);
     set(group, "data-cab", held && cab);
     set(group, "data-front", held && this.#railroad.of("cab", cab).front === name);
     set(group, "style", held && `--cab: ${this.#railroad.colour(cab)}`);
     const bound = held && heading !== "none";
     if (failed === "yes") block.tag("FAIL");
-    else if (bound) block.tag((heading === "east") === block.eastIsRight ? `${cab}►` : `◄${cab}`);
-    else block.tag(held ? cab : occupied === "yes" ? "OCC" : "");
+    else if (bound) block.tag(block.pointing(cab, heading));
+    else block.tag(held ? cab : parked ? "PARK" : stock === "yes" ? "STOCK" : occupied === "yes" ? "OCC" : "");
+    block.plate(parked?.front === name && block.pointing(parked.number === "none" ? "" : parked.number, parked.direction));
     const facts = [`block ${name}`, occupied === "yes" ? "occupied" : "clear", held && `cab ${cab}`,
-      bound && `${heading}bound`, locked === "yes" && "locked by a route", failed === "yes" && "failed"];
+      bound && `${heading}bound`, parked ? `parked: ${parkedName(parked)}` : stock === "yes" && "stock",
+      locked === "yes" && "locked by a route", failed === "yes" && "failed"];
     set(group, "aria-label", facts.filter(Boolean).join(", "));
   }
 

@@ -12,7 +12,7 @@ const FAULTS = {
 
 async function save(railroad) {
   const { lines, error } = await railroad.ask(["scenario"]);
-  if (error) return railroad.dispatchEvent(new CustomEvent("outcome", { detail: error }));
+  if (error) return railroad.tell(error);
   const href = URL.createObjectURL(new Blob([lines.join("\n") + "\n"]));
   html("a", { href, download: "session.scenario" }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);

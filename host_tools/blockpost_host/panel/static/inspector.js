@@ -1,12 +1,14 @@
 // Says why the chosen object is as it is, and offers what can be done to it.
 
 import { button, html, menu, onTouchScreen, rebuild, say, set, words } from "./dom.js";
+import { question } from "./question.js";
+import { carBlocks, parkedName, takeTrain, trainButtons, waitingBlocks } from "./trains.js";
 
 const ASK_MS = 2000; // a cause can change while the object itself does not
 const ROUTE_FLAGS = { shunt: "Shunt", nosignal: "No signal", alternative: "Alternative" };
 const FACTS = {
-  cab: ["state", "blocks", "limit", "throttle", "alarm"],
-  block: ["occupied", "cab", "heading", "locked"],
+  cab: ["mode", "blocks", "limit", "throttle", "alarm"],
+  block: ["occupied", "stock", "cab", "heading", "locked"],
   turnout: ["position", "locked", "fault"],
   signal: ["aspect", "route"],
   exit: [],
@@ -28,14 +30,16 @@ export class Inspector {
   #chosen = null;
   #asking = false;
   #deselect;
+  #updateButtons = () => {};
   #flags = new Set(); // for the next route from the chosen signal
   #title = html("h2", {}, "Why");
   #facts = html("p", { class: "facts" });
   #why = html("div", { class: "why", "aria-live": "polite" });
   #actions = html("div", { class: "actions" });
   #notes = html("ul", { class: "notes" });
+  // The buttons come first, so that they stay put while the words change.
   element = html("section", { class: "inspector", "aria-label": "Why" },
-    html("div", { class: "heading" }, this.#title, this.#facts), this.#why, this.#actions, this.#notes);
+    this.#title, this.#actions, this.#why, this.#facts, this.#notes);
 
   /** `deselect` drops the entrance that is selected on the diagram. */
   constructor(railroad, signal, deselect) {
@@ -97,14 +101,21 @@ export class Inspector {
     }
     this.#asking = false;
     if (chosen !== this.#chosen) return this.#ask();
+    const parked = kind === "block" && railroad.parkedIn(name);
+    if (parked) lines.unshift(`Parked here: ${parkedName(parked)}.`);
     const plain = kind === "exit" ? "Routes can end here." : "No cab holds it, and no route locks it.";
     say(this.#why, lines.join("\n") || plain);
   }
 
-  #command(text, command, question) {
-    return button(text, async () => {
-      if (!question || confirm(question)) await this.#railroad.order(command);
-      this.#ask();
+  async #order(command) {
+    await this.#railroad.order(command);
+    this.#ask();
+  }
+
+  /** With a `doubt`, that is put to the dispatcher first. */
+  #command(text, command, doubt) {
+    return button(doubt ? `${text}…` : text, async () => {
+      if (!doubt || await question(doubt, text)) this.#order(command);
     });
   }
 
@@ -136,27 +147,56 @@ export class Inspector {
     ];
   }
 
+  #turnoutActions(name) {
+    const legs = ["normal", "reverse"];
+    return [
+      ...legs.map((leg) => this.#command(`Throw ${leg}`, ["throw", name, leg])),
+      ...legs.map((leg) => this.#command(`${leg === "normal" ? "Normal" : "Reverse"} on sight`, ["throw", name, leg, "onsight"],
+        `The controller cannot see where in the block the cars stand. Can you see that nothing is on turnout ${name}?`)),
+    ];
+  }
+
+  #blockActions(name, it) {
+    const railroad = this.#railroad;
+    if (carBlocks(railroad.of("cab", it.cab)).includes(name)) {
+      return [this.#command(`Uncouple ${name} and all beyond`, ["uncouple", it.cab, name])];
+    }
+    const idle = this.#idleCabs();
+    if (!idle.length || !waitingBlocks(railroad).some((block) => block.name === name)) return [];
+    const parked = railroad.parkedIn(name);
+    const front = parked?.front ?? name;
+    const cab = menu("Cab", idle, (each) => `cab ${each}`);
+    if (idle.includes(parked?.cab)) cab.value = parked.cab;
+    const sides = parked || this.#named("blocks", name).start ? ["west", "east"] : [];
+    return [cab, ...sides.map((side) => button(`Start ${side}`, () => this.#order(["start", cab.value, front, side]))),
+      button("Take train…", () => takeTrain(railroad, cab.value, front, parked?.direction ?? "east"))];
+  }
+
+  #cabActions(name, it) {
+    const railroad = this.#railroad;
+    const { emulator } = railroad.status;
+    const manual = emulator?.manual.includes(name);
+    const parked = railroad.parkedBy(name);
+    const [buttons, update] = trainButtons(railroad, name, (command) => this.#order(command));
+    this.#updateButtons = update;
+    return [
+      html("a", { class: "button", href: `/cab?cab=${encodeURIComponent(name)}` }, "Open cab"),
+      ...(it.state === "running"
+        ? [...buttons, this.#command("Release", ["release", name])]
+        : [parked && this.#command(`Start ${parkedName(parked)}`, ["start", name]),
+          button("Take train…", () => takeTrain(railroad, name, parked?.front, parked?.direction ?? it.direction))]),
+      emulator?.engineers.includes(name)
+        && this.#command(manual ? "Give back to engineer" : "Take from engineer", [manual ? "auto" : "manual", name]),
+    ];
+  }
+
   #offer(kind, name, it) {
     if (kind === "signal" && this.#named("signals", name).controlled) {
       return this.#signalActions(name, it.button !== "dark" && it.route !== "none");
     }
-    if (kind === "turnout" && !this.#named("turnouts", name).hand) {
-      return ["normal", "reverse"].map((leg) => this.#command(`Throw ${leg}`, ["throw", name, leg]));
-    }
-    if (kind === "block" && this.#named("blocks", name).start && it.occupied === "yes" && it.cab === "none") {
-      const cab = menu("Cab", this.#idleCabs(), (idle) => `cab ${idle}`);
-      return [cab, ...["west", "east"].map((side) =>
-        button(`Start ${side}`, () => this.#railroad.order(["start", cab.value, name, side])))];
-    }
-    if (kind !== "cab") return [];
-    const { emulator } = this.#railroad.status;
-    const manual = emulator?.manual.includes(name);
-    return [
-      html("a", { class: "button", href: `/cab?cab=${encodeURIComponent(name)}` }, "Open cab"),
-      it.state === "running" && this.#command("Release", ["release", name]),
-      emulator?.engineers.includes(name)
-        && this.#command(manual ? "Give back to engineer" : "Take from engineer", [manual ? "auto" : "manual", name]),
-    ];
+    if (kind === "turnout" && !this.#named("turnouts", name).hand) return this.#turnoutActions(name);
+    if (kind === "block") return this.#blockActions(name, it);
+    return kind === "cab" ? this.#cabActions(name, it) : [];
   }
 
   #idleCabs() {
@@ -165,18 +205,20 @@ export class Inspector {
   }
 
   update() {
-    const { notes, emulator } = this.#railroad.status;
+    const { notes, parked, emulator } = this.#railroad.status;
     rebuild(this.#notes, notes, () => notes.slice(-3).reverse().map((note) => html("li", {}, note)));
     if (!this.#chosen) return;
     const [kind, name] = this.#chosen;
     const it = this.#railroad.of(kind, name);
-    const value = (key) => (key === "aspect" ? words(it[key] ?? "") : it[key]);
+    const value = (key) => (key === "aspect" || key === "mode" ? words(it[key] ?? "") : it[key]);
     const { selected = "none", direction, buttons = "none" } = this.#railroad.of("system");
     const desk = kind !== "signal" ? [] : [selected !== "none" && `desk: ${selected} selected, ${direction}`,
       buttons !== "none" && `buttons in force: ${buttons}`];
     say(this.#facts, [...FACTS[kind].map((key) => `${key}: ${value(key)}`), ...desk].filter(Boolean).join(" · "));
-    const facts = [kind, name, it.button, it.route, it.state, it.occupied, it.cab, emulator?.manual, this.#idleCabs()];
+    const facts = [kind, name, it.button, it.route, it.state, it.occupied, it.cab, it.parked, parked, emulator?.manual,
+      this.#idleCabs(), carBlocks(this.#railroad.of("cab", it.cab)).includes(name)];
     rebuild(this.#actions, facts, () => this.#offer(kind, name, it));
+    this.#updateButtons();
     for (const key of this.#actions.querySelectorAll("[data-flag]")) {
       set(key, "aria-pressed", String(this.#flags.has(key.dataset.flag)));
     }

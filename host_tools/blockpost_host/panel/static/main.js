@@ -5,11 +5,16 @@ import { cabView } from "./cab.js";
 import { classView } from "./class.js";
 import { html, say, set } from "./dom.js";
 import { publicView } from "./public.js";
+import { dropQuestion } from "./question.js";
 import { Railroad } from "./railroad.js";
 import { routeView } from "./route.js";
 
 const FLASH_MS = 500;
 const REFUSAL_MS = 8000;
+const PARKING = {
+  braking: "Parking every train. Keep the power on…",
+  stored: "✓ Every train is parked and stored. The power may go off.",
+};
 // Each fills `main` for one layout, and returns a function that brings it up to date.
 const VIEWS = { route: routeView, class: classView, cab: cabView, public: publicView };
 
@@ -29,6 +34,7 @@ setInterval(() => document.body.classList.toggle("dim", railroad.live && !docume
 
 railroad.addEventListener("layout", () => {
   ending.abort();
+  dropQuestion();
   ending = new AbortController();
   document.title = `${railroad.layout.title} · Blockpost`;
   if (railroad.layout.svg) update = VIEWS[name](main, railroad, ending.signal);
@@ -47,6 +53,10 @@ railroad.addEventListener("change", () => {
   say(part("link"), !railroad.live ? "✕ Stale" : emulator ? "● Live, emulated" : "● Live");
   set(part("token"), "hidden", control || !railroad.connected || name === "public");
   set(part("stopped"), "hidden", railroad.of("system").stopped !== "yes");
+  const parking = railroad.live && name !== "public" && PARKING[railroad.of("system").parking];
+  set(part("parking"), "hidden", !parking);
+  say(part("parking"), parking || "");
+  if (!railroad.live) dropQuestion(); // it was asked of a railroad that may have changed
   update();
 });
 
@@ -64,6 +74,7 @@ if (name !== "public") {
   addEventListener("keydown", (event) => {
     const typing = event.target.matches?.("input[type=text], input[type=password]");
     if (event.shiftKey && event.key.toLowerCase() === "s" && !typing) stop();
+    if (event.key === "Escape") dropQuestion();
   });
   part("token").onsubmit = (event) => {
     event.preventDefault();

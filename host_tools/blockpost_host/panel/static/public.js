@@ -3,7 +3,8 @@
 import { Diagram } from "./diagram.js";
 import { button, html, say, set } from "./dom.js";
 import { Train } from "./motion.js";
-import { badge, bound, trainName } from "./roster.js";
+import { badge, bound } from "./roster.js";
+import { trainName } from "./trains.js";
 
 const FRAME_MS = 30;
 

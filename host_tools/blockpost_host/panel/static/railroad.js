@@ -25,7 +25,7 @@ function tokenInAddress() {
 export class Railroad extends EventTarget {
   layout = null;
   state = new Map();
-  status = { trouble: "connecting", control: false, notes: [], emulator: null };
+  status = { trouble: "connecting", control: false, notes: [], parked: [], emulator: null };
   connected = false;
   #socket;
   #timer;
@@ -60,6 +60,15 @@ export class Railroad extends EventTarget {
     return this.state.get(name === undefined ? kind : `${kind} ${name}`) ?? UNTOLD;
   }
 
+  /** The remembered train that stands in a block, or that a cab parked. */
+  parkedIn(block) {
+    return this.status.parked.find(({ front }) => front === this.of("block", block).parked);
+  }
+
+  parkedBy(cab) {
+    return this.status.parked.find((train) => train.cab === cab);
+  }
+
   colour(cab) {
     const place = this.layout.cabs.findIndex(({ name }) => name === cab);
     return CAB_COLOURS[place % CAB_COLOURS.length] ?? "";
@@ -87,8 +96,13 @@ export class Railroad extends EventTarget {
   /** As `ask`, but a refusal is shown after `lead`. Resolves to whether it was carried out. */
   async order(words, pairs, lead = words.join(" ")) {
     const { error } = await this.ask(words, pairs);
-    this.dispatchEvent(new CustomEvent("outcome", { detail: error && `${lead}: ${error}` }));
+    this.tell(error && `${lead}: ${error}`);
     return !error;
+  }
+
+  /** Shows what went wrong; with nothing, takes the last such message away. */
+  tell(trouble) {
+    this.dispatchEvent(new CustomEvent("outcome", { detail: trouble }));
   }
 
   #connect() {

@@ -1,15 +1,28 @@
-// A line for each cab.
+// A line for each cab, and the buttons that end and begin an evening.
 
-import { html, say, set, words } from "./dom.js";
+import { button, html, say, set, words } from "./dom.js";
 import { showAspect, signalHead } from "./lamp.js";
+import { question } from "./question.js";
+import { condition, trainName } from "./trains.js";
 
 export const badge = (railroad, name) =>
   html("span", { class: "badge", style: `--cab: ${railroad.colour(name)}` }, name);
 
-export const trainName = (cab) =>
-  [cab.number !== "none" && `No. ${cab.number}`, cab.class !== "none" && cab.class].filter(Boolean).join(" ");
-
 export const bound = (heading) => (heading === "west" ? "◄ West" : "East ►");
+
+function eveningButtons(railroad) {
+  const park = async () => {
+    if (!await question("Bring every train to a stand, and park it there?", "Park them")) return;
+    railroad.order(["park", "nowait"], {}, "park"); // waiting would hold up the console, and so every page
+  };
+  // It starts the trains that it can, and has a line for each of the rest.
+  const start = async () => {
+    const { lines, error } = await railroad.ask(["start", "all"]);
+    railroad.tell([error && `start all: ${error}`, ...lines].filter(Boolean).join("\n"));
+  };
+  return [button("Start all", start, { title: "Give each parked train back to its cab" }),
+    button("Park all…", park, { title: "Do this before switching off" })];
+}
 
 export function roster(railroad, choose) {
   const rows = railroad.layout.cabs.map(({ name }) => {
@@ -22,16 +35,20 @@ export function roster(railroad, choose) {
       const cab = railroad.of("cab", name);
       const running = cab.state === "running";
       set(row, "data-running", running);
-      say(train, (cab.state && trainName(cab)) || (running ? "unnumbered" : "idle"));
-      say(place, running ? cab.front : "");
-      say(way, running ? bound(railroad.heading(cab)) : "");
+      const parked = !running && railroad.parkedBy(name);
+      const remark = running && cab.alarm !== "off" ? `⚠ ${cab.alarm}` : condition(cab).word;
+      say(train, (cab.state && trainName(parked || cab)) || (running || parked ? "unnumbered" : "idle"));
+      say(place, running ? cab.front : parked?.front ?? "");
+      say(way, running ? bound(railroad.heading(cab)) : parked ? bound(parked.direction) : "");
       showAspect(head, cab.aspect);
-      say(aspect, running ? (cab.alarm === "off" ? words(cab.aspect) : `⚠ ${cab.alarm}`) : "");
-      say(speed, running ? `${cab.speed} mph` : "");
+      say(aspect, remark || (running ? words(cab.aspect) : ""));
+      set(aspect, "data-remark", Boolean(remark));
+      say(speed, running ? `${cab.speed} mph` : parked ? "parked" : "");
     }];
   });
   const longest = Math.min(12, Math.max(1, ...railroad.layout.cabs.map(({ name }) => name.length)));
   const element = html("section", { class: "roster", "aria-label": "Cabs", style: `--letters: ${longest}` },
-    html("h2", {}, "Cabs"), rows.map(([row]) => row));
+    html("div", { class: "heading" }, html("h2", {}, "Cabs"), html("div", { class: "actions" }, eveningButtons(railroad))),
+    rows.map(([row]) => row));
   return [element, () => rows.forEach(([, update]) => update())];
 }

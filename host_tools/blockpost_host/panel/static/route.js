@@ -10,7 +10,7 @@ import { Zoom } from "./zoom.js";
 const SELECTION_MS = 10000; // as for the wired buttons
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const LEGEND = [["occupied", "train, in its cab's colour"], ["held", "held ahead"],
-  ["stray", "occupied, no cab"], ["route", "route locked"]];
+  ["stock", "stock"], ["parked", "parked train"], ["route", "route locked"]];
 
 function centre(group) {
   const box = (group.querySelector(".label") ?? group).getBoundingClientRect();
