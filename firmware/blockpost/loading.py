@@ -42,6 +42,7 @@ _KEPT = (
     "uses",
     "wiring",
 )
+_has_shed = False
 
 
 def pack(on: bool) -> None:
@@ -115,7 +116,27 @@ def edit(command: str, *arguments: object) -> "Iterator[Any]":
             pack(False)
 
 
+def shed(*owners: object) -> None:
+    """Where memory is short, free the constructors of these parts and of those that they own.
+
+    They have done their work, and are a tenth of the code. `fetch_rules` brings them back.
+    """
+    global _has_shed
+    if not _make_room(_ROOMY_BYTES + _PARSER_BYTES // 2):
+        _has_shed = True
+        for owner in owners:
+            owned = getattr(owner, "__dict__", {}).values()
+            for part in [owner] + [part for part in owned if hasattr(part, "STATE")]:
+                if part and "__init__" in type(part).__dict__:
+                    del type(part).__init__
+        _drop(lambda package, module: module == "recall")
+
+
 def fetch_rules() -> "Iterator[None]":
+    global _has_shed
+    if _has_shed:
+        _has_shed = False
+        drop_rules()
     return _fetch(_RULES)
 
 

@@ -53,8 +53,8 @@ def _of_stock(railroad: "Railroad", cab: "Cab", name: str) -> "Iterator[str]":
         yield f"rule T6: it is switching, {cause}"
     elif train.mode == DOUBTFUL:
         yield (
-            "rule T4: it reversed with clear track inside it, so the far part may be cars that "
-            f"were left; type uncouple {name} if so, or else whole {name}"
+            "rule T4: what is detected at its front may be cars that are not coupled to it; "
+            f"type uncouple {name} if so, or else whole {name}"
         )
     elif train.mode == ON_SIGHT:
         block = train.front

@@ -2,7 +2,6 @@
 
 from blockpost import VERSION
 from blockpost.console.console import arguments
-from blockpost.layout.named import read_named
 from blockpost.layout.names import choose
 from blockpost.layout.plan import SIDES
 from blockpost.layout.table import NONE
@@ -10,7 +9,6 @@ from blockpost.layout.text import quote
 from blockpost.logic.archive import PARKING
 from blockpost.logic.events import NO_YES, OFF_ON
 from blockpost.logic.modes import MODES
-from blockpost.logic.named import named_value
 from blockpost.logic.occupancy import LAMP
 from blockpost.logic.rulebook import ASPECTS, DARK, RED
 from blockpost.logic.trains import ALARMS, CARS
@@ -160,6 +158,9 @@ def show(console: "Console", words: "list[str]") -> "Reply":
             fronts = [railroad.roster.parked_in(railroad.plan.blocks.need(words[1]))]
         yield from [_parked(railroad, front) for front in fronts if front != NONE]
     elif kind == "wire":
+        from blockpost.layout.named import read_named
+        from blockpost.logic.named import named_value
+
         for name in words[1:] or [name for name, _ in railroad.plan.wiring.outputs]:
             cab, code, block = read_named(railroad.plan, name)
             yield f"wire {name} value={OFF_ON[named_value(railroad, cab, code, block)]}"

@@ -139,6 +139,8 @@ def why_cab(console: "Console", index: int) -> "Reply":
     if cab.broken or failed != NONE:
         what = plan.cabs.label(index) if cab.broken else plan.blocks.label(failed)
         lines = [f"wiring that {what} depends on has failed; type log to see which chip"]
+    elif cab.reason <= SHUNT_ROUTE and (cab.switching or cab.aspect >= rulebook.RED):
+        lines = []  # it is not the aspect table that decides
     else:
         lines = [
             rule_text(

@@ -46,6 +46,12 @@ class Table:
             self.columns[column] = [None] * len(self.names)
         self.columns[column][index] = value
 
+    def pack(self, *columns: str) -> None:
+        """Hold these flags or choices in a byte each. No row may be added afterwards."""
+        for column in columns:
+            packed: Any = bytes([value or 0 for value in self.columns[column]])
+            self.columns[column] = packed
+
     def find(self, name: str) -> int:
         return self._index.get(_key(name), NONE)
 

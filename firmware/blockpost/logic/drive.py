@@ -144,6 +144,7 @@ class Drive:
             self.end_drawing(cab)
 
     def end_drawing(self, cab: "Cab") -> None:
+        self.goal[cab.index] = 0
         self._trains.happen(cab.train, DRAWN)
         self._cabs.wake(cab)
 

@@ -71,12 +71,14 @@ class Following:
                 return
             if cab.train.alarm == LOST or (self._trains.entered[block] and was != CLEAR):
                 return  # it is only seen again
+            if self._trains.entered[block]:
+                self._stock.add(block, SUSPECT)
+                self.judge(cab.train)
+                return
         self._stock.add(block, FOUND)
         for cab in self._cabs.waiting:
             if cab.next == block and (cab.index == holder or not cab.moving):
                 self._trains.note_filled(cab.train, block)
-        if holder != NONE and self._trains.entered[block]:
-            self.judge(self._trains.all[holder])
 
     def follow(self, cab: "Cab") -> None:
         train, state, holds, trains = cab.train, self._state, self._holds, self._trains

@@ -47,6 +47,7 @@ class Homing:
         events.listen("turnout", "isolated", self._home)
         events.listen("turnout", "fault", self._home)
         events.listen("turnout", "position", self._moved)
+        events.listen("cab", "moving", self._stood)
 
     def _trusted(self, turnout: int) -> bool:
         remembered = self._memory.facts
@@ -78,6 +79,10 @@ class Homing:
                 and self._memory.facts.get(self._keys[turnout]) != LEGS[position]
             ):
                 self.distrust(turnout)  # it has been confirmed otherwise than flash says
+            self._timers.start(self._timer, _SOON_MS)
+
+    def _stood(self, _: int, moving: int) -> None:
+        if not moving and self._timers.running(self._timer):
             self._timers.start(self._timer, _SOON_MS)
 
     def _store(self, _: int) -> None:

@@ -66,7 +66,7 @@ class Railroad:
         self.memory = memory = Memory(remembered or {})
         self.track = track = Track(core)
         self.holds = holds = Holds(core, track)
-        self.trains = trains = Trains(core, holds)
+        self.trains = trains = Trains(core, track, holds)
         self.occupancy = occupancy = Occupancy(core, track)
         self.stock = stock = Stock(core, track)
         self.cabs = cabs = Cabs(core, track, holds, trains)
@@ -87,14 +87,17 @@ class Railroad:
         self.orders = Orders(core, track, holds, trains, occupancy, cabs, alarms, drive)
         self.coupling = Coupling(*known, lookout, alarms, following)
         self.roster = roster = Roster(core, holds, trains, stock, occupancy)
-        self.archive = Archive(core, memory, stock, occupancy, cabs, roster)
+        self.archive = Archive(core, memory, stock, cabs, turnouts, roster)
         self.taking = Taking(*known, lookout, feeds, following, drive, roster, self.archive)
         self._add_interlocking(core)
         if not plan.options["bias"]:
             from blockpost.logic.unbiased import Unbiased
 
             self.unbiased = Unbiased(core, track, holds, trains, occupancy, feeds, drive, cabs)
-        self.archive.load()
+        if memory.facts:
+            from blockpost.logic.recall import recall
+
+            recall(plan, memory.facts, stock, occupancy, roster)
 
     def _add_lineside(self, core: Core) -> None:
         plan, track, holds, lookout = self.plan, self.track, self.holds, self.lookout

@@ -3,7 +3,7 @@
 from blockpost.layout.table import NONE
 from blockpost.logic.occupancy import CLEAR
 from blockpost.logic.state import POWER, names
-from blockpost.logic.stock import FOUND, PARKED
+from blockpost.logic.stock import FOUND, PARKED, SUSPECT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -54,9 +54,17 @@ class Roster:
         front = record[2][-1] >> 1
         self.disown(record[0])
         self.parked[front] = record
-        for end in record[2]:
-            self._stock.add(end >> 1, PARKED | (FOUND if end >> 1 in record[3] else 0))
+        # T4: whichever way it is taken up, what lies behind a gap may be cars that were left.
+        seen = record[3]
+        bits, behind_gap = FOUND, 0 if self._stock.mark[seen[-1]] & SUSPECT else SUSPECT
+        passed = False
+        for end in reversed(record[2]):
+            self._stock.add(end >> 1, PARKED | (bits if end >> 1 in seen else 0))
             self._events.emit(self._on_parked, end >> 1, front)
+            if end >> 1 in seen:
+                passed = True
+            elif passed:
+                bits |= behind_gap
 
     def disown(self, cab: int) -> None:
         """The cab has another train now. The one that it parked stays, for any cab to take."""

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 # Bits of a mark. The first three last until the block has been clear.
 FOUND = 1  # no train has met it, so it may be a train that is waiting for a cab
-SUSPECT = 2  # it was the far part of a train that reversed, and may be cars that were left
+SUSPECT = 2  # it is in the blocks of a train, but may not be coupled to it
 MET = 4  # a train has met it or left it, so the block may hold both
 SEEN = 7
 PARKED = 8  # the block is part of a remembered train, whose cars no detector may see

@@ -4,7 +4,7 @@ from blockpost.errors import Refused
 from blockpost.layout.table import NONE
 from blockpost.logic.modes import PARK, PARKING
 from blockpost.logic.occupancy import CLEAR, FADING, UNPROVED
-from blockpost.logic.stock import FOUND, MET, PARKED, SUSPECT
+from blockpost.logic.stock import FOUND, MET, SUSPECT
 from blockpost.logic.trains import BOTH, OVERRUN
 
 TYPE_CHECKING = False
@@ -111,14 +111,20 @@ class Taking:
         for block in seen:
             if self._empty(block) or self._occupancy.state[block] == CLEAR:
                 return f"{self._label(block)} {self._empty(block) or 'is not occupied'}"
-        return self._break_in(exits)
-
-    def _break_in(self, exits: "tuple[int, ...] | list[int]") -> str:
         for rear, fore in zip(exits, exits[1:]):
             if self._track.beyond[rear] != fore ^ 1 or not self._track.lined[rear]:
-                ends = f"{self._label(rear >> 1)} does not lead to {self._label(fore >> 1)}"
-                return ends + " as the turnouts are known to lie"
+                self._need_proven(rear, fore ^ 1)
+                return f"{self._label(rear >> 1)} no longer leads to {self._label(fore >> 1)}"
         return ""
+
+    def _need_proven(self, *ends: int) -> None:
+        table = self._plan.turnouts
+        for turnout, end in enumerate(table["end"]):
+            if end in ends and self._track.lie[turnout] == NONE:
+                name = table.names[turnout]
+                cure = f"look at it, and type confirm {name} normal|reverse"
+                cure = "type why turnout " + name if table["feedback"][turnout] else cure
+                raise Refused(f"turnout {name}, under the train, is not proven; {cure}")
 
     def _how_to_take(self, cab: "Cab", cause: str) -> Refused:
         name = self._plan.cabs.names[cab.index]
@@ -164,8 +170,10 @@ class Taking:
             if place:
                 leaving = self._track.beyond[exits[0] ^ 1]
                 if leaving >> 1 != block or not self._track.lined[exits[0] ^ 1]:
-                    where = self._label(blocks[place - 1])
-                    cause = f"is not next behind {where} as the turnouts are known to lie"
+                    self._need_proven(exits[0] ^ 1, 2 * block, 2 * block + 1)
+                    cause = (
+                        f"is not next behind {self._label(blocks[place - 1])} as the turnouts lie"
+                    )
                     self._refuse(block, cause + "; name the front block first")
                 exits.insert(0, leaving)
         for block in blocks[:1] + ([] if self._plan.options["keep"] else blocks[-1:]):
@@ -230,6 +238,7 @@ class Taking:
         plan, track, state = self._plan, self._track, self._occupancy.state
         wanted, rear = plan.options["keep"], exits[0]
         kept: list[int] = []
+        own = [NONE] + [self._roster.parked_in(end >> 1) for end in exits]
         for end in exits:
             if state[end >> 1] >= FADING or end >> 1 in vouched:
                 break
@@ -237,9 +246,9 @@ class Taking:
         while len(kept) < wanted and track.lined[rear ^ 1]:
             rear = track.beyond[rear ^ 1]
             block, taken = rear >> 1, exits + kept
-            if rear in taken or rear ^ 1 in taken or self._stock.mark[block] & PARKED:
+            if rear in taken or rear ^ 1 in taken or self._roster.parked_in(block) not in own:
                 break
-            if self._occupancy.shows(block) or self._stock.mark[block] & ~FOUND:
+            if self._occupancy.shows(block) or self._stock.mark[block] & (MET | SUSPECT):
                 break  # an engine parked there would move
             if rear & 1 != direction and not plan.blocks["polarity"][block]:
                 break
@@ -292,6 +301,8 @@ class Taking:
             behind = other.crept in blocks and self._trains.entered[other.crept]
             if behind and other.alarm != OVERRUN:  # it only closed up, or two cabs had fed it
                 self._trains.creep(other, NONE)
+        if train.crept != NONE and self._holds.holder[train.crept] in (NONE, cab.index):
+            self._stock.add(train.crept, MET)
         self._trains.end(train)
         for block in blocks:
             self._holds.free(block)

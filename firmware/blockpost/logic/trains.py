@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
     from blockpost.logic.core import Core
     from blockpost.logic.holds import Holds
+    from blockpost.logic.track import Track
 
 NO_ALARM = 0
 ENTERED = 1
@@ -53,9 +54,10 @@ class Trains:
     STATE = (("entered", APPLY),)
     ROWS = "block"
 
-    def __init__(self, core: "Core", holds: "Holds") -> None:
+    def __init__(self, core: "Core", track: "Track", holds: "Holds") -> None:
         self.all = [Train(index) for index in range(len(core.plan.cabs))]
         self.entered = bytearray(len(core.plan.blocks))
+        self._track = track
         self._behind = holds.behind
         self._keep = core.plan.options["keep"]
         self._events = events = core.events
@@ -137,6 +139,7 @@ class Trains:
         """It has reached this block, and so all behind."""
         while block != NONE and self.entered[block] != IN:
             self.entered[block] = IN
+            self._track.touch(block)
             block = self._behind[block]
 
     def unprove(self, block: int) -> None:

@@ -7,6 +7,7 @@ from blockpost.layout.plan import NORMAL, REVERSE
 from blockpost.layout.table import NONE
 from blockpost.logic.events import NO_YES
 from blockpost.logic.occupancy import CLEAR
+from blockpost.logic.stock import PARKED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -152,6 +153,9 @@ class Turnouts:
                 f"and the train of {plan.cabs.label(holds.holder[block])} reaches over it into "
                 f"{plan.blocks.label(other)}; draw clear, or uncouple"
             )
+        other = self._track.beyond[end] >> 1
+        if self._track.lined[end] and self._mark[block] & self._mark[other] & PARKED:
+            return f"and a parked train reaches over it into {plan.blocks.label(other)}"
         return ""
 
     def obstacle(self, turnout: int, position: int = NONE) -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 import mpy_cross
 
 from blockpost_host.board.folding import fold_constants
+from blockpost_host.board.shortening import shorten
 from blockpost_host.errors import Failure
 from blockpost_host.shipped import FIRMWARE, FIRMWARE_PACKAGE
 
@@ -26,13 +27,22 @@ def sources() -> dict[str, Path]:
     return dict(sorted(found.items())) | {name: FIRMWARE / name for name in STARTERS}
 
 
-@functools.cache
+def _folded(source: bytes) -> bytes:
+    with contextlib.suppress(SyntaxError):  # mpy-cross reports it
+        return fold_constants(source)
+    return source
+
+
 def compile_source(name: str, source: bytes) -> bytes:
-    """`name` is what tracebacks show. The RP2350's Arm cores run the RP2040's code too."""
+    """`name` is what tracebacks show."""
+    return _compile(name, _folded(source))
+
+
+@functools.cache
+def _compile(name: str, source: bytes) -> bytes:
+    """The RP2350's Arm cores run the RP2040's code too."""
     with tempfile.TemporaryDirectory(prefix="blockpost-") as folder:
         given, made = Path(folder, "in.py"), Path(folder, "out.mpy")
-        with contextlib.suppress(SyntaxError):  # mpy-cross reports it
-            source = fold_constants(source)
         given.write_bytes(source)
         options = ["-march=armv6m", "-s", name, "-o", str(made), str(given)]
         with mpy_cross.run(*options, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as compiler:
@@ -45,15 +55,25 @@ def compile_source(name: str, source: bytes) -> bytes:
     return compiled
 
 
+@functools.cache
+def _shrunk(modules: tuple[tuple[str, bytes], ...]) -> dict[str, bytes]:
+    folded = {name: _folded(source) for name, source in modules}
+    with contextlib.suppress(SyntaxError):
+        return shorten(folded)
+    return folded
+
+
 def firmware_files() -> dict[str, bytes]:
     """The contents of each file, by its path on the board."""
+    given = {name: path.read_bytes() for name, path in sources().items()}
+    modules = [name for name in given if name.endswith(".py") and name not in STARTERS]
+    shrunk = _shrunk(tuple((name, given[name]) for name in modules))
     files = {}
-    for name, path in sources().items():
-        data = path.read_bytes()
-        if name in STARTERS or path.suffix != ".py":
-            files[name] = data
+    for name, data in given.items():
+        if name in shrunk:
+            # The board keeps each module's own path in any case, so tracebacks use that.
+            compiled = name.removesuffix(".py") + ".mpy"
+            files[compiled] = _compile(compiled, shrunk[name])
         else:
-            # Every module's file name stays in the heap, so it is kept short.
-            short = name.removeprefix("blockpost/")
-            files[name.removesuffix(".py") + ".mpy"] = compile_source(short, data)
+            files[name] = data
     return files

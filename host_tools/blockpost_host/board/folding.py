@@ -39,7 +39,7 @@ def fold_constants(source: bytes) -> bytes:
     hidden: list[str] = []
     replaced: list[tuple[ast.stmt, str]] = []
     for node in tree.body:
-        text = ast.unparse(node)
+        text = ast.unparse(node) if isinstance(node, ast.Assign | ast.If) else ""
         if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("blockpost."):
             replaced.append((node, _folded_import(node, taken, hidden)))
         elif text == "TYPE_CHECKING = False":

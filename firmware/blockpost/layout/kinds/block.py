@@ -91,6 +91,7 @@ def finish(builder: "Builder") -> "Iterator[None]":
             fix = f"; lengthen it, or give {cabs.label(worst)} a lower top= or a higher brake="
             builder.warnings.append((line, cause + fix))
         yield
+    blocks.pack("stop", *FLAGS)
 
 
 def needs(plan: "Plan", block: int) -> "list[str]":
