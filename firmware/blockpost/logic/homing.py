@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from blockpost.logic.cabs import Cabs
     from blockpost.logic.core import Core
     from blockpost.logic.memory import Memory
+    from blockpost.logic.occupancy import Occupancy
     from blockpost.logic.turnouts import Turnouts
 
 _MARK = "turnouts thrown"
@@ -24,17 +25,27 @@ _LATER_MS = const(2000)
 class Homing:
     """Its state is all in `Memory`."""
 
-    def __init__(self, core: "Core", cabs: "Cabs", memory: "Memory", turnouts: "Turnouts") -> None:
+    def __init__(
+        self,
+        core: "Core",
+        occupancy: "Occupancy",
+        cabs: "Cabs",
+        memory: "Memory",
+        turnouts: "Turnouts",
+    ) -> None:
         self._timers = core.timers
+        self._plan = core.plan
+        self._state = occupancy.state
         self._cabs = cabs
         self._memory = memory
         self._turnouts = turnouts
         self._keys: dict[int, str] = {}
-        self._in_block: dict[int, list[int]] = {}
+        self._near: dict[int, list[int]] = {}  # by block: the turnouts that it can hold up
         for turnout, feedback in enumerate(core.plan.turnouts["feedback"]):
             if not feedback:
                 key = self._keys[turnout] = turnouts.key("turnout", turnout)
-                self._in_block.setdefault(turnouts.block_of(turnout), []).append(turnout)
+                for block in self._within_keep(turnouts.block_of(turnout)):
+                    self._near.setdefault(block, []).append(turnout)
                 stored = memory.facts.get(key, "")
                 turnouts.last[turnout] = stored.startswith(LEGS[REVERSE])
                 if self._trusted(turnout):
@@ -49,6 +60,14 @@ class Homing:
         events.listen("turnout", "position", self._moved)
         events.listen("cab", "moving", self._stood)
 
+    def _within_keep(self, block: int) -> "set[int]":
+        """It, and the blocks from which an engine's unseen cars could reach it."""
+        ends, blocks = [2 * block, 2 * block + 1], {block}
+        for _ in range(self._plan.options["keep"]):
+            ends = list({entry ^ 1 for end in ends for entry in self._plan.entries(end)})
+            blocks.update([end >> 1 for end in ends])
+        return blocks
+
     def _trusted(self, turnout: int) -> bool:
         remembered = self._memory.facts
         return _MARK not in remembered and remembered.get(self._keys[turnout]) in LEGS
@@ -62,7 +81,7 @@ class Homing:
         return trusted
 
     def _block_changed(self, block: int, _: int) -> None:
-        for turnout in self._in_block.get(block, ()):
+        for turnout in self._near.get(block, ()):
             self._home(turnout, 0)
 
     def _home(self, turnout: int, _: int) -> None:
@@ -70,6 +89,9 @@ class Homing:
         turnouts = self._turnouts
         lost = turnout in self._keys and turnouts.bound_for(turnout) == UNKNOWN
         if lost and not turnouts.danger(turnout):
+            for block in self._near:
+                if self._state[block] and turnout in self._near[block]:
+                    return  # nobody is looking, and unseen cars may stand on it
             turnouts.call(turnout, turnouts.last[turnout])
 
     def _moved(self, turnout: int, position: int) -> None:

@@ -124,7 +124,7 @@ class Taking:
                 name = table.names[turnout]
                 cure = f"look at it, and type confirm {name} normal|reverse"
                 cure = "type why turnout " + name if table["feedback"][turnout] else cure
-                raise Refused(f"turnout {name}, under the train, is not proven; {cure}")
+                raise Refused(f"turnout {name} may be under the train, and is not proven; {cure}")
 
     def _how_to_take(self, cab: "Cab", cause: str) -> Refused:
         name = self._plan.cabs.names[cab.index]
@@ -243,7 +243,10 @@ class Taking:
             if state[end >> 1] >= FADING or end >> 1 in vouched:
                 break
             wanted -= 1
-        while len(kept) < wanted and track.lined[rear ^ 1]:
+        while len(kept) < wanted:
+            if not track.lined[rear ^ 1]:
+                self._need_proven(rear ^ 1, *plan.entries(rear ^ 1))
+                break
             rear = track.beyond[rear ^ 1]
             block, taken = rear >> 1, exits + kept
             if rear in taken or rear ^ 1 in taken or self._roster.parked_in(block) not in own:

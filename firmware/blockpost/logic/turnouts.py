@@ -99,7 +99,7 @@ class Turnouts:
         if not all(table["feedback"]) or any(k.startswith("turnout ") for k in memory.facts):
             from blockpost.logic.homing import Homing
 
-            self._homing = Homing(core, cabs, memory, self)
+            self._homing = Homing(core, occupancy, cabs, memory, self)
 
     def key(self, fact: str, turnout: int) -> str:
         """For `Memory.remember`."""
