@@ -49,6 +49,13 @@ def test_a_fault_and_its_cure(lines):
     play(settled(LINE), lines.replace(";", "\n"))
 
 
+def test_cut_leaves_all_the_cars_where_they_stand():
+    lines = """place X B east at=60 length=250; cut X VANS; expect train X length=50 blocks=B
+        expect train VANS length=199 blocks=A,B; take 1 B,A east; input cab 1 throttle=30
+        until train X blocks=OS; expect train VANS blocks=A,B speed=0"""
+    play(settled(LINE), lines.replace(";", "\n"))
+
+
 def test_timers_keep_their_time_across_the_wrap(railroad):
     session = railroad(LINE)
     play(session, "occupy B\nfault wrap in=0.7\nvacate B\nwait 0.7\nexpect block B occupied=yes")
@@ -87,6 +94,8 @@ def test_a_port_that_is_not_read_loses_events_but_stops_no_train():
         ("fault reset OUT", "not on an I2C bus"),
         ("fault silent POTS", "POTS"),
         ("fault uncouple X", "no cars to lose"),
+        ("cut X VANS", "no cars to lose"),
+        ("cut X", "cut TRAIN CARS"),
         ("mend dead B", "the faults are: none"),
         ("at 5", "at SECONDS LINE"),
     ],

@@ -86,17 +86,22 @@ def hide_cars(session: Session, train: Train) -> Cure:
     return partial(fit, True)
 
 
-def uncouple(session: Session, train: Train) -> Cure:
-    """The cars furthest from the locomotive are left where they are. The cure lifts them off."""
+def leave_cars(session: Session, train: Train, share: float, name: str) -> Train:
+    """Part a train from this share of its cars, those furthest from the locomotive."""
     world = session.world
-    if train.pickups and train.pickups[0] > train.length / 2:
+    if not train.engine_leads:
         train.turn_about(world.lengths)
     spare_ft = train.length - train.engine_ft
     if spare_ft < SHORTEST_FT + 2:
         raise Refused(f"train {train.name} has no cars to lose")
     if train.speed < 0:
         raise Refused(f"train {train.name} is pushing its cars, so they cannot be left behind")
-    cars = world.divide(train, max(SHORTEST_FT, spare_ft / 2), train.name + "-cars")
+    return world.divide(train, max(SHORTEST_FT, spare_ft * share), name)
+
+
+def uncouple(session: Session, train: Train) -> Cure:
+    """Half of its cars are left where they are. The cure lifts them off."""
+    cars = leave_cars(session, train, 0.5, train.name + "-cars")
 
     def lift() -> None:
         if cars in session.world.trains:

@@ -49,6 +49,11 @@ class Train:
         """From the nose to the coupler behind its last locomotive."""
         return max(self.pickups, default=-OVERHANG_FT) + OVERHANG_FT
 
+    @property
+    def engine_leads(self) -> bool:
+        """Is its locomotive nearer the nose than the other end?"""
+        return min(self.pickups, default=0.0) <= self.length - max(self.pickups, default=0.0)
+
     def fit_axles(self, resistors: bool) -> None:
         """Let detectors see the whole of it, or only its locomotives."""
         trucks = sorted(self.pickups)
@@ -93,7 +98,7 @@ class Train:
         cars = Train.make_up(name, self.length - start, path, behind[0][1] - start, False, seen)
         cars.parted_from = self
         self.path = [end for end, far, _ in reversed(stretches) if far < cut]
-        self.axles = [(first, min(last, cut - OVERHANG_FT)) for first, last in self.axles]
+        self.axles = [(a, min(b, cut - OVERHANG_FT)) for a, b in self.axles if a < cut]
         self.length = cut
         return cars
 

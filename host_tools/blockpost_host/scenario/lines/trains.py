@@ -4,6 +4,7 @@ from blockpost.errors import Mistake
 from blockpost.layout.names import check_name, choose
 from blockpost.layout.plan import SIDES
 from blockpost.layout.values import thousandths
+from blockpost_host.emulator.faults import leave_cars
 from blockpost_host.emulator.session import Session
 from blockpost_host.scenario.arguments import known_keys, need, train_named
 
@@ -33,4 +34,12 @@ def _lift(session: Session, words: list[str], pairs: dict[str, str]) -> None:
     session.world.remove(train_named(session, words[0]))
 
 
-LINES = {"place": _place, "lift": _lift}
+def _cut(session: Session, words: list[str], pairs: dict[str, str]) -> None:
+    need(len(words) == 2 and not pairs, "cut TRAIN CARS, where CARS names the cars that are left")
+    train = train_named(session, words[0])
+    if not train.pickups:
+        raise Mistake(f"train {train.name} has no engine to cut off")
+    leave_cars(session, train, 1, check_name(words[1]))
+
+
+LINES = {"place": _place, "lift": _lift, "cut": _cut}
