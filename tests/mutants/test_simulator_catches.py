@@ -27,8 +27,8 @@ def _play(session, script):
             perform(session, line.strip())
 
 
-def _ignore_the_limit(real, drive, railroad):
-    real(drive, railroad)
+def _ignore_the_limit(real, drive, *parts):
+    real(drive, *parts)
     assert drive._limit_mph[0] == 0
     drive._limit_mph = (250,) * len(drive._limit_mph)
 
@@ -46,12 +46,12 @@ MUTANTS = {
         "cab 1; block A start; track A B", f"place X A east; {RUN}; wait 30",
     ),
     "a long train draws on for ever": (
-        answers("orders.Orders.end_drawing", None), "off_the_end",
+        answers("drive.Drive._measure", None), "off_the_end",
         "cab 1; block A start; block B stop=clear length=250; track A B",
         f"place X A east length=400; {RUN}; wait 30",
     ),
     "no block is kept for unseen cars": (
-        built_without("cabs.Cabs", None, "keep"), "turnout_moved_under_train",
+        built_without("following.Following", None, "keep"), "turnout_moved_under_train",
         f"cab 1; option keep=1; block A start; {FORK}",
         f"place X A east length=500 cars=unseen; {RUN};"
         "until train X blocks=OS,M; input cab 1 throttle=5; wait 30; throw T reverse; wait 1",

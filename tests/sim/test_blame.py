@@ -121,8 +121,17 @@ def test_a_proceed_aspect_toward_a_train_is_seen():
 
 
 def test_a_false_entry_puts_the_signal_back_before_the_train():
-    lines = "place X A east; start 1 A east; route G E; fault stuck B for=0.5"
-    assert judged(lines + "; input cab 1 throttle=8", SIGNALLED) == ([], {"false_entry"})
+    lines = "place X A east; start 1 A east; route G E; input cab 1 throttle=8; wait 1"
+    assert judged(lines + "; fault stuck B for=0.5", SIGNALLED) == ([], {"false_entry"})
+
+
+def test_a_block_that_fills_before_a_standing_train_excuses_nothing():
+    def overdrive(session):
+        session.world.push = lambda end: 8.0
+        session.world.locate(session.world.trains[0])
+
+    lines = "place X A east; start 1 A east; route G E; fault stuck B"
+    assert judged(lines, SIGNALLED, overdrive) == (["passed_at_stop"], set())
 
 
 def throw_regardless(session):
@@ -154,6 +163,51 @@ def overdrive_east(session):
 def test_a_train_that_comes_round_and_hits_its_own_cars_is_not_excused():
     lines, oval = "place X A east; fault uncouple X", "track A B C A"
     assert judged(lines, oval, overdrive_east) == (["collision"], set())
+
+
+def overdrive_west(session):
+    session.world.push = lambda end: -40.0 if end & 1 else 40.0
+    session.world.locate(session.world.trains[0])
+
+
+ROW = "option clear_delay=1 longest=9000\ncab 1\nblock B start\ntrack A B C D E F"
+LEAVE = "place X B east; start 1 B east; fault uncouple X; input cab 1 throttle=30; until train X"
+STAND = "input cab 1 throttle=0; wait 3"
+
+
+@pytest.mark.parametrize(
+    ("lines", "verdict"),
+    [
+        (f"{LEAVE} blocks=C; {STAND}", ([], {"parted_train"})),
+        (f"{LEAVE} blocks=C; {STAND}; uncouple 1", (["collision"], set())),
+        (f"{LEAVE} blocks=E; {STAND}", (["collision"], set())),
+    ],
+    ids=["next block", "given up", "two clear blocks away"],
+)
+def test_cars_that_the_controller_saw_apart_from_their_train_excuse_nothing(lines, verdict):
+    assert judged(lines, ROW, overdrive_west) == verdict
+
+
+def test_a_reversal_that_trusts_a_train_with_a_gap_in_it_is_blamed(monkeypatch):
+    lines = f"{LEAVE} blocks=E; {STAND}; direction 1 west; input cab 1 throttle=60"
+    assert judged(lines, ROW) == ([], set())
+    answers("turning.Turning._suspect", None)(monkeypatch)  # as the first release had it
+    assert judged(lines, ROW) == (["collision"], set())
+
+
+def test_a_dropout_shorter_than_the_clear_delay_excuses_nothing():
+    lines = "place P OS east length=99; fault dead OS"
+    slow = LINE.replace("clear_delay=1", "clear_delay=5")
+    assert judged(lines, slow, throw_regardless) == (["turnout_moved_under_train"], set())
+    assert judged(lines + "; wait 5", slow, throw_regardless) == ([], {"dead_detector"})
+
+
+@pytest.mark.parametrize(
+    ("keep", "verdict"), [(0, ([], {"unseen_cars"})), (1, (["off_the_end"], set()))]
+)
+def test_unseen_cars_that_lead_within_the_kept_blocks_excuse_nothing(keep, verdict):
+    layout = f"option keep={keep}\ntrack A B"
+    assert judged("place X B east; fault unseen X", layout, overdrive_west) == verdict
 
 
 def test_overhang_excuses_nothing_on_plain_track():

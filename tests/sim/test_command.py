@@ -42,6 +42,12 @@ def test_a_violation_fails_the_session(sim, monkeypatch):
     assert status == 1 and "Violations: 1\n  off_the_end at" in out
 
 
+def test_a_lift_fails_the_session(sim, tmp_path):
+    (tmp_path / "x.layout").write_text("cab 1\nblock A start")
+    status, out, _ = sim(tmp_path / "x.layout", "--faults", "--minutes", 0.1)
+    assert status == 1 and "Rescues: 1\n  lifted at" in out
+
+
 @pytest.mark.parametrize(
     ("text", "arguments", "cause"),
     [

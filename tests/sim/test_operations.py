@@ -196,9 +196,10 @@ def test_a_locked_crossover_is_opened_for_a_train_and_secured_behind_it():
         operations.advance(5000)
         state = session.show("lock", "L")["state"]
         seen += [state] if [state] != seen[-1:] else []
-        if operations.trains[0].path[-1] >> 1 == session.world.plan.blocks.find("P"):
+        if seen[-2:] == ["released", "secured"]:
             break
-    assert seen[-3:] == ["timing", "released", "secured"] and operations.trains[0].entries >= 5
+    assert seen[-3:] == ["timing", "released", "secured"]
+    assert operations.log.moves["over_hand_switch"] >= 1
     assert session.violations == []
 
 
@@ -218,7 +219,9 @@ def test_a_train_that_does_not_run_again_is_named():
     operations = Operations(settled("cab 1\nblock A start"), 1, seed=1)
     operations.maintain()
     assert operations.recover() == ["1"]
-    assert {(lift.train, lift.why) for lift in operations.lifts} == {("1", "stuck")}
+    assert {(lift.train, lift.why) for lift in operations.log.lifts} == {("1", "stuck")}
+    (rescue,) = operations.log.rescues
+    assert (rescue.train, rescue.kind) == ("1", "lifted") and "the track ends" in rescue.why
 
 
 def test_trains_are_held_to_make_room_for_one_that_has_been_lifted():
@@ -252,11 +255,13 @@ def test_a_train_leaves_a_terminus_though_it_keeps_the_block_beyond_the_signal()
         signal OUT at=D.west controlled
         exit X at=A.west
     """)
-    operations = Operations(session, 1, seed=1)
-    operations.advance(20 * MINUTE)
+    story = []
+    operations = Operations(session, 1, seed=5, story=story)
+    assert "start 1 A east" in story[1]  # so that the engine leads into D
+    operations.advance(10 * MINUTE)
     report = operations.record.summary()
-    assert report["violations"] == report["unvisited"] == []
-    assert report["longest_wait_seconds"][0] < 200
+    assert report["violations"] == report["unvisited"] == operations.log.rescues == []
+    assert operations.log.moves["train_route"] >= 2 and not any("forestall" in x for x in story)
 
 
 def test_a_lock_that_a_person_opens_is_left_open():

@@ -10,8 +10,9 @@ from blockpost.logic.occupancy import Occupancy
 from blockpost_host.emulator.session import Session
 from blockpost_host.files import build_layout
 from blockpost_host.formatting import canonical_lines
+from blockpost_host.oversights import oversights
 from blockpost_host.sim.operations import Operations
-from blockpost_host.sim.outing import run_session
+from blockpost_host.sim.outing import findings, run_session
 from blockpost_host.soak.__main__ import soak
 from blockpost_host.soak.layouts import random_layout
 from blockpost_host.soak.trial import trial_for
@@ -21,11 +22,12 @@ MINUTE = 60_000
 
 def test_random_layouts_are_valid_and_have_all_sorts_of_track():
     words = Counter()
-    for seed in (*range(16), 100, 200):
+    for seed in (*range(18), 100, 200):
         layout = trial_for(seed).layout
-        assert layout.warnings == []
+        assert layout.warnings == list(oversights(layout.plan)) == []
         words.update({word for line in layout.lines for word in line.split()})
     sorts = "turnout reversing single crossing signal controlled exit lock autoswitch mcp23017"
+    sorts += " keep=1 bias=no stop=entry stop=sensor"
     assert [word for word in sorts.split() if words[word] < 2] == []
 
 
@@ -33,7 +35,7 @@ def test_random_layouts_are_valid_and_have_all_sorts_of_track():
 def test_random_layouts_run_safely(seed):
     layout = build_layout(random_layout(seed))
     report = run_session(layout, len(layout.plan.cabs), 3 * MINUTE, seed)
-    assert report["violations"] == report["unpreventable"] == []
+    assert findings(report) == report["unpreventable"] == []
     assert sum(report["block_entries"]) >= 8
 
 
@@ -41,7 +43,7 @@ def test_random_layouts_run_safely(seed):
 def test_random_layouts_survive_faults(seed):
     layout = build_layout(random_layout(seed))
     report = run_session(layout, len(layout.plan.cabs), 3 * MINUTE, seed, faults=True)
-    assert report["faults"] and report["violations"] == report["stranded"] == []
+    assert report["faults"] and findings(report) == []
 
 
 def meaning(plan):

@@ -4,6 +4,7 @@ import json
 import math
 import os
 import sys
+import textwrap
 from collections import Counter
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,11 +16,13 @@ from blockpost_host.emulator.checkers import Violation
 from blockpost_host.errors import BadUsage
 from blockpost_host.files import load_railroad
 from blockpost_host.saving import path_from, vet_output, write_whole
+from blockpost_host.sim.logbook import Rescue
 from blockpost_host.sim.operations import check_room, most_trains
-from blockpost_host.sim.outing import run_session
-from blockpost_host.sim.record import STARVED_MS
+from blockpost_host.sim.outing import findings, run_session
+from blockpost_host.sim.record import STARVED_MS, STUCK_MS
 
 _BLOCKS_SHOWN = 12
+_WIDTH = 80
 _MOST_MINUTES = 7 * 24 * 60
 
 
@@ -67,6 +70,15 @@ def _print_report(report: dict[str, Any]) -> None:
         print(f"{title}: {len(report[key]) or 'none'}")
         for event in report[key]:
             print(f"  {Violation(**event)}")
+    print(f"Rescues: {len(report['rescues']) or 'none'}")
+    for rescue in report["rescues"]:
+        print(f"  {Rescue(**rescue)}")
+    moves = [
+        f"{count} {move.replace('_', ' ')}" for move, count in report["moves"].items() if count
+    ]
+    print(textwrap.fill("Moves: " + (", ".join(moves) or "none"), _WIDTH, subsequent_indent="  "))
+    if report["gridlocked"]:
+        print(f"Gridlock: no train has entered a block for {STUCK_MS // 60_000} min")
     starved = ", ".join(report["starved"]) or "none"
     if "faults" in report:
         _print_faults(report)
@@ -111,7 +123,7 @@ def sim(
         _print_report(report)
     if scenario and story is not None:
         _keep(story, layout, scenario)
-    raise typer.Exit(1 if report["violations"] or report.get("stranded") else 0)
+    raise typer.Exit(1 if findings(report) else 0)
 
 
 def register(app: typer.Typer) -> None:

@@ -1,7 +1,8 @@
 """Tells which violations no controller could have prevented, and why.
 
-Each cause is judged on the physical railroad, of the very trains and blocks involved. That some
-fault was present excuses nothing.
+That holds only if the controller's inputs were the same as on some railroad where all was safe.
+Each cause is judged of the very trains and blocks involved. That some fault was present excuses
+nothing, and nor does one that the detectors had shown.
 """
 
 from collections.abc import Sequence
@@ -15,6 +16,7 @@ from blockpost_host.emulator.chips.model import ChipModel
 from blockpost_host.emulator.session import Session
 from blockpost_host.emulator.train import OVERHANG_FT, Train
 from blockpost_host.sim.custody import Custody
+from blockpost_host.sim.evidence import Evidence
 
 DEAD_DETECTOR = "dead_detector"
 FALSE_ENTRY = "false_entry"
@@ -25,6 +27,8 @@ BLIND_TURNOUT = "turnout_without_contacts"
 FROZEN_OUTPUTS = "frozen_outputs"
 
 _RELAYS_SETTLE_MS = 100
+_SAMPLE_MS = 500
+_COAST_MPH = 20  # `coast=` is for this speed
 _POWER_KEYS = ("relays", "tree", "feed", "connect", "disconnect", "polarity", "bridge", "limits")
 _MACHINE_KEYS = ("motor", "coils")
 _ABOUT_TURNOUTS = ("turnout_run_through", "turnout_moved_under_train", "false_clear")
@@ -47,7 +51,12 @@ class Blame:
         self._given_away: dict[tuple[Train, int], str] = {}
         # Blocks that a train's cab let go while it was hidden in them, and has not had since.
         self._disowned: dict[tuple[Train, int], str] = {}
-        self._custody = Custody(session)
+        # Blocks that have been proved clear with a train's wheels in them, until those show or go.
+        self._vanished: set[tuple[Train, int]] = set()
+        self._stuck: set[int] = set()
+        self._moving_until: dict[int, float] = {}  # by cab
+        self._evidence = Evidence(session)
+        self._custody = Custody(session, self._evidence)
         self._going_forward: set[Train] = set()  # and so away from any cars that they have lost
         for model in session.harness.chips.values():
             if "latch" in model.chip.settings:
@@ -91,6 +100,8 @@ class Blame:
         blocks = [end >> 1 for end in train.wheels_on]
         if not cause or self._custody.owes(train, block):
             return ""
+        if (train, block) not in self._vanished and not self._evidence.proved_clear(block):
+            return ""
         seen = [n for n, b in enumerate(blocks) if not self._unseen(train, b)]
         cabs = [world.feeds[blocks[n]].cabs for n in seen]
         if not any(cabs):
@@ -107,19 +118,20 @@ class Blame:
             return ""
         lead = OVERHANG_FT if train.speed > 0 else train.length - OVERHANG_FT
         if not any(first - 1 < lead < last + 1 for first, last in train.axles):
-            return UNSEEN_CARS
+            keep = self._session.world.plan.options["keep"]
+            unseen_blocks = len(train.wheels_on) - len(train.seen_in)
+            return "" if keep and unseen_blocks <= keep else UNSEEN_CARS
         return self._unseen(train, train.wheels_on[-1 if train.speed > 0 else 0] >> 1)
 
     def sample(self) -> None:
         world = self._session.world
+        self._evidence.sample()
         self._custody.sample()
+        self._note_vanished()
+        self._note_false_entries()
         self._going_forward = {train for train in world.trains if train.speed > 0}
         if world.faults or self._obstructed:
             self._note_obstructions()
-        if world.faults or self._false_entries:
-            names = [name for kind, name in world.faults if kind == "stuck"]
-            empty = {b for b in map(world.plan.blocks.find, names) if not world.detected(b)}
-            self._false_entries = {b for b in self._false_entries | empty if world.feeds[b].cabs}
         if world.faults or self._given_away:
             self._note_given_away()
         if world.faults or self._disowned:
@@ -131,6 +143,32 @@ class Blame:
                 not train.speed or train.entries >= self._misled[train][1]
             ):
                 del self._misled[train]
+
+    def _note_vanished(self) -> None:
+        world, before = self._session.world, self._vanished
+        self._vanished = {
+            (train, end >> 1)
+            for train in world.trains
+            if world.faults or len(train.wheels_on) > len(train.seen_in)
+            for end in train.wheels_on
+            if self._unseen(train, end >> 1)
+            and ((train, end >> 1) in before or self._evidence.proved_clear(end >> 1))
+        }
+
+    def _note_false_entries(self) -> None:
+        """Only a cab that has had power can take a block's filling for an entry (rule T1)."""
+        world, now = self._session.world, self._session.clock.now
+        for cab, supply in enumerate(world.supplies):
+            if supply.mph:
+                coast_ms = world.plan.options["coast"] * max(1, supply.mph / _COAST_MPH)
+                self._moving_until[cab] = now + coast_ms + _SAMPLE_MS
+        before = self._stuck
+        self._stuck = {world.plan.blocks.find(name) for k, name in world.faults if k == "stuck"}
+        for block in self._stuck - before:
+            moving = any(self._moving_until.get(cab, 0) > now for cab in world.feeds[block].cabs)
+            if moving and not world.detected(block):
+                self._false_entries.add(block)
+        self._false_entries = {block for block in self._false_entries if world.feeds[block].cabs}
 
     def _note_given_away(self) -> None:
         """When such a train shows again, it looks just like the other cab's train entering."""
@@ -197,7 +235,8 @@ class Blame:
         if kind == "passed_at_stop" and self._false_entries.intersection(blocks):
             causes.append(FALSE_ENTRY)
         for train in trains if kind == "collision" else ():
-            if train.parted_from in trains and train.parted_from not in self._going_forward:
+            backs = train.parted_from in trains and train.parted_from not in self._going_forward
+            if backs and self._evidence.looks_whole(train):
                 causes.append(PARTED_TRAIN)
             if self._overhangs(train, blocks):
                 causes.append(OVERHANG)

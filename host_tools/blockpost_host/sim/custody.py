@@ -2,6 +2,7 @@
 
 from blockpost_host.emulator.session import Session
 from blockpost_host.emulator.train import Train
+from blockpost_host.sim.evidence import Evidence
 
 
 class Custody:
@@ -10,8 +11,9 @@ class Custody:
     It may let go once it has a detection elsewhere, and none within `keep=` blocks.
     """
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, evidence: Evidence) -> None:
         self._session = session
+        self._reads_occupied = evidence.reads_occupied
         self._owed: dict[tuple[Train, int], int] = {}  # the cab, by train and block
 
     def owes(self, train: Train, block: int) -> bool:
@@ -28,15 +30,6 @@ class Custody:
                         self._owed[train, block] = cab
                 elif (train, block) in before and self._holds(before[train, block], train, block):
                     self._owed[train, block] = before[train, block]
-
-    def _reads_occupied(self, block: int) -> bool:
-        world = self._session.world
-        if not world.faults:
-            return world.detected(block)
-        name = world.plan.blocks.names[block]
-        if ("stuck", name) in world.faults:
-            return True
-        return world.detected(block) and ("dead", name) not in world.faults
 
     def _holds(self, cab: int, train: Train, block: int) -> bool:
         session, world = self._session, self._session.world

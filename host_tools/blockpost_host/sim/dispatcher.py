@@ -1,11 +1,13 @@
 """Keeps an order of moves that cannot deadlock, grants each in its turn, and lines the track."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from blockpost_host.emulator.train import LOCOMOTIVE_FT
 from blockpost_host.sim.engineer import Engineer
+from blockpost_host.sim.errands import ways_to
 from blockpost_host.sim.lineside import Lineside
 from blockpost_host.sim.moves import Move, Moves, Passage, Place, Route, Track
-from blockpost_host.sim.planner import Planner
+from blockpost_host.sim.planner import Planner, Run
 from blockpost_host.sim.signalman import Signalman
 from blockpost_host.sim.trainman import Trainman
 
@@ -13,7 +15,7 @@ _AHEAD = 3  # moves granted ahead of a train: enough for a green
 _THINK_AGAIN_MS = 10_000
 _PATIENCE_MS = 90_000  # with a train that has its orders and does not move
 _SURVEY_MS = 2000
-_SHUN_MS = 300_000
+_SHUN_MS = 90_000
 
 
 @dataclass(eq=False)
@@ -34,6 +36,7 @@ class Dispatcher:
         self._planner = planner
         self._engineers = engineers
         self.holding = False  # grant nothing, so that the trains come to a stand
+        self.calling = False  # have trains stop at each siding, where they may set out cars
         self._book: list[Booking] = []
         self._think_at = dict.fromkeys(engineers, 0)
         # Passages and turnout settings that have failed, and until when to avoid them.
@@ -43,6 +46,7 @@ class Dispatcher:
         self._flowing_at = lineside.now  # when the first move in the book was last under way
         self._placed: list[Engineer] = []
         self._obstacles: Track = frozenset()
+        self._upsets = 0
         self._signalman = Signalman(lineside)
         self._trainman = Trainman(lineside)
         plan = lineside.plan
@@ -72,6 +76,15 @@ class Dispatcher:
         taken += [b.move.needs | b.move.claims for b in self._book if b.granted]
         return all(track.isdisjoint(other) for other in taken)
 
+    def is_granted(self, block: int, besides: Engineer) -> bool:
+        """Is any other train in this block, or on its way there?"""
+        others = [other for other in self._placed if other is not besides]
+        places = [p for other in others for p in (other.place, *(m.place for m in other.orders))]
+        return any(passage.block == block for place in places for passage in place)
+
+    def is_fetching(self, engineer: Engineer) -> bool:
+        return any(b.engineer is engineer and b.move.couples for b in self._book)
+
     def _withdraw_stalled(self) -> None:
         now = self._lineside.now
         if self._shunned:
@@ -79,6 +92,8 @@ class Dispatcher:
         for engineer in self._engineers:
             if engineer.orders and now > engineer.active_at + self._patience_ms:
                 self._shunned[engineer.orders[0].place[-1]] = now + _SHUN_MS
+                log = self._lineside.log
+                log.remedy("withdrawn", engineer.train, log.why(engineer.train))
                 engineer.let_go()
         if self.holding or not self._book or self._book[0].granted:
             self._flowing_at = now
@@ -114,8 +129,9 @@ class Dispatcher:
                 self._book.remove(booking)
         placed = [engineer for engineer in self._engineers if engineer.place]
         obstacles = self._survey(placed)
-        if placed != self._placed or obstacles != self._obstacles:
-            self._placed, self._obstacles = placed, obstacles
+        upsets = sum(engineer.upsets for engineer in self._engineers)
+        if (placed, obstacles, upsets) != (self._placed, self._obstacles, self._upsets):
+            self._placed, self._obstacles, self._upsets = placed, obstacles, upsets
             self._think_again()
 
     def _survey(self, placed: list[Engineer]) -> Track:
@@ -147,15 +163,35 @@ class Dispatcher:
             return
         if sum(booking.engineer is engineer for booking in self._book) >= _AHEAD:
             return
+        if self.is_fetching(engineer):  # how long its train will be is not yet known
+            return
         trains = [engineer, *(other for other in self._placed if other is not engineer)]
         places = {train: train.place for train in trains}
         places.update((booking.engineer, booking.move.place) for booking in self._book)
         lengths = [train.train.length for train in trains]
         shunned = self._shuns if self._shunned else None
-        steps = self._planner.plan(list(places.values()), lengths, self._obstacles, shunned)
+        for errand in self._errands(engineer, places[engineer]) or [[]]:
+            steps = self._planner.plan(
+                [*places.values()], lengths, self._obstacles, shunned, errand
+            )
+            if steps:
+                break
         self._book += [Booking(trains[train], move) for train, move in steps]
         if not steps:
             self._think_at[engineer] = now + _THINK_AGAIN_MS
+
+    def _errands(self, engineer: Engineer, place: Place) -> list[list[Run]]:
+        """The ways to its cars, the best liked first. To these runs the cars are no obstacle."""
+        errand = engineer.errand
+        if not errand or errand.cars not in self._lineside.world.trains:
+            return []
+        block = errand.cars.path[-1] >> 1
+        if any(passage.block == block for passage in place):
+            return []
+        cars = self._moves.held([2 * block, 2 * block + 1])
+        runs = ways_to(self._moves, self._planner, place, block)
+        runs.sort(key=lambda run: (run.place[-1].exit == errand.left_by) != errand.run_round)
+        return [[replace(run, needs=run.needs - cars)] for run in runs]
 
     def _grant(self) -> None:
         held: set[Engineer] = set()
@@ -169,6 +205,7 @@ class Dispatcher:
             wanted = len(orders) < _AHEAD and not (orders and orders[-1].reverses)
             if (
                 wanted
+                and not self._is_to_call(engineer)
                 and all(self._ready(engineer, part.move) for part in stage)
                 and not any(self._conflict(a, b) for a in stage for b in self._book[:turn])
             ):
@@ -177,6 +214,12 @@ class Dispatcher:
                     orders.append(part.move)
             else:
                 held.add(engineer)
+
+    def _is_to_call(self, engineer: Engineer) -> bool:
+        if not self.calling or engineer.train.length <= LOCOMOTIVE_FT:
+            return False
+        arrives = engineer.orders or engineer.train.speed
+        return bool(arrives) and self._moves.is_refuge(self._waits_at(engineer))
 
     @staticmethod
     def _conflict(one: Booking, other: Booking) -> bool:

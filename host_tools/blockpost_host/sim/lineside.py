@@ -6,12 +6,12 @@ from blockpost.errors import Refused
 from blockpost.layout.plan import LEGS, POINTS, SIDES
 from blockpost.layout.table import NONE
 from blockpost.layout.text import split_line
-from blockpost.layout.values import decimal
 from blockpost_host.emulator.session import Session
 from blockpost_host.emulator.train import FEET_PER_SECOND, Train
 from blockpost_host.emulator.world import Blocked
 from blockpost_host.protocol import read_pairs
 from blockpost_host.scenario.lines.faults import act
+from blockpost_host.sim.logbook import Logbook
 from blockpost_host.sim.moves import Passage, Place
 
 _THROW_AGAIN_MS = 1000
@@ -28,10 +28,10 @@ class Sighting(NamedTuple):
 class Lineside:
     """Good until `apply` gives the session another world."""
 
-    def __init__(self, session: Session, story: list[str] | None = None) -> None:
-        """`story` gathers all that is done, as scenario lines."""
+    def __init__(self, session: Session, log: Logbook) -> None:
         self._session = session
-        self._story = story
+        self._tell = log.tell
+        self.log = log
         self.chips = session.harness.chips
         self.world = session.world
         self.plan = session.world.plan
@@ -40,10 +40,6 @@ class Lineside:
     @property
     def now(self) -> int:
         return self._session.clock.now
-
-    def _tell(self, line: str) -> None:
-        if self._story is not None:
-            self._story.append(f"at {decimal(self.world.checkers.running_ms)} {line}")
 
     def wait(self, elapsed_ms: int) -> None:
         self._session.advance(elapsed_ms)
@@ -89,6 +85,30 @@ class Lineside:
         trains = self.world.trains_in[block]
         return any(end >> 1 == block for train in trains for end in train.wheels_on)
 
+    def loose_cars(self, block: int) -> list[Train]:
+        trains = self.world.trains_in[block]
+        return [t for t in trains if not t.pickups and any(e >> 1 == block for e in t.wheels_on)]
+
+    def other_engine(self, block: int, train: Train) -> bool:
+        """Has another train with an engine got wheels in the block?"""
+        others = [t for t in self.world.trains_in[block] if t is not train and t.pickups]
+        return any(end >> 1 == block for other in others for end in other.wheels_on)
+
+    def clear_ahead_ft(self, train: Train, sighting: Sighting, road: list[int]) -> float | None:
+        """From a train's leading end to the nearest stock along these exits; None if none."""
+        lengths = self.world.lengths
+        to_exit = sighting.to_go_ft - lengths[sighting.exit >> 1]
+        for end in road[road.index(sighting.exit) :]:
+            block = end >> 1
+            to_exit += lengths[block]
+            spans = [
+                t.extent(block, lengths) for t in self.world.trains_in[block] if t is not train
+            ]
+            gaps = [to_exit - (lengths[block] - west if end & 1 else east) for west, east in spans]
+            if ahead := [gap for gap in gaps if gap > -1]:
+                return min(ahead)
+        return None
+
     def fouled(self, turnout: int) -> bool:
         return self.has_wheels(self.plan.turnouts["end"][turnout] >> 1)
 
@@ -118,9 +138,9 @@ class Lineside:
             port = self.plan.leg(turnout, position)
         return port
 
-    def place_in(self, end: int) -> Place:
+    def place_in(self, end: int, pushes: bool = False) -> Place:
         """Of a train that would stand in one block, heading for this end, as the blades lie."""
-        passage = Passage(end, self._outlet(end ^ 1), self._outlet(end))
+        passage = Passage(end, self._outlet(end ^ 1), self._outlet(end), pushes)
         return () if NONE in passage else (passage,)
 
     def is_closed(self, end: int) -> bool:
@@ -179,7 +199,7 @@ class Lineside:
         place: Place = ()
         for name in names[: names.index(shown["front"]) + 1]:
             end = self.heading(self.plan.blocks.find(name))
-            here = () if end == NONE else self.place_in(end)
+            here = () if end == NONE else self.place_in(end, shown["cars"] == "ahead")
             if not here:
                 return ()
             place += here

@@ -2,7 +2,6 @@
 
 import random
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from blockpost.layout.plan import LEGS, NORMAL, SIDES
 from blockpost_host.emulator.chips.cmri_model import lag_ms
@@ -11,19 +10,13 @@ from blockpost_host.sim.dispatcher import Dispatcher
 from blockpost_host.sim.engineer import Engineer
 from blockpost_host.sim.lineside import Lineside
 from blockpost_host.sim.moves import Moves, Place
+from blockpost_host.sim.record import STARVED_MS
 
 _ROUND_MS = 5000
-_LOST_MS = 20_000  # with a train that its engineer cannot account for
-_STUCK_MS = 420_000  # with one that enters no block
+_WRECK_MS = 20_000  # with a train that cannot be driven on after an accident
 _DETECTED_MS = 100
 # While a lifted train finds no room, the others run for a while and are held for a while, by turns.
 _RUN_MS, _HOLD_MS = 20_000, 80_000
-
-
-class Lift(NamedTuple):
-    seconds: float
-    train: str
-    why: str  # wrecked, lost or stuck
 
 
 class Maintainer:
@@ -34,10 +27,7 @@ class Maintainer:
         dispatcher: Dispatcher,
         engineers: list[Engineer],
         chance: random.Random,
-        lifts: list[Lift],
     ) -> None:
-        """Each lift is added to `lifts`, since it may hide a controller that had locked up."""
-        self._lifts = lifts
         self._lineside = lineside
         self._moves = moves
         self._dispatcher = dispatcher
@@ -48,7 +38,6 @@ class Maintainer:
         self._no_room_since: int | None = None
         self._placed_at = dict.fromkeys(engineers, lineside.now)
         self._progress = {e: (e.train.entries, lineside.now) for e in engineers}
-        self._lengths = {engineer: engineer.train.length for engineer in engineers}
 
     def work(self) -> None:
         lineside, now = self._lineside, self._lineside.now
@@ -70,10 +59,10 @@ class Maintainer:
                 self._placed_at[engineer] = now
             if train not in lineside.world.trains:
                 self._put_back(engineer)
-            elif now > self._progress[engineer][1] + _STUCK_MS:
-                self._lift(engineer, "stuck")
-            elif now > self._placed_at[engineer] + _LOST_MS:
-                self._lift(engineer, "wrecked" if train.wrecked else "lost")
+            elif now > self._placed_at[engineer] + _WRECK_MS and lineside.log.in_accident(train):
+                self._lift(engineer, "wrecked")
+            elif now > self._progress[engineer][1] + STARVED_MS:
+                self._lift(engineer, "stuck" if engineer.place else "lost")
         if all(engineer.train in lineside.world.trains for engineer in engineers):
             self._no_room_since = None
         elif self._no_room_since is None:
@@ -82,7 +71,7 @@ class Maintainer:
         self._dispatcher.holding = waited_ms % (_RUN_MS + _HOLD_MS) > _RUN_MS
 
     def _prove_turnouts(self) -> None:
-        """Throw any that lie open, or otherwise than the controller believes."""
+        """Throw any that lie open, and `confirm` or throw any that lie not as `show` says."""
         lineside = self._lineside
         feedback = lineside.plan.turnouts["feedback"]
         for turnout, shown in enumerate(lineside.all_shown("turnout")):
@@ -92,7 +81,11 @@ class Maintainer:
             if position is None:
                 believed = LEGS.index(shown["position"]) if shown["position"] in LEGS else None
                 lineside.throw(turnout, NORMAL if believed is None else believed ^ 1)
-            elif shown["position"] != LEGS[position] and not feedback[turnout]:
+            elif shown["position"] == LEGS[position] or feedback[turnout]:
+                continue
+            elif lineside.type(f"confirm {lineside.plan.turnouts.names[turnout]} {LEGS[position]}"):
+                lineside.log.note("confirm")
+            else:
                 lineside.throw(turnout, position)
 
     def _release(self, engineer: Engineer) -> bool:
@@ -100,18 +93,19 @@ class Maintainer:
         idle = self._lineside.cab(engineer.cab)["state"] == "idle"
         return idle or self._lineside.type("release " + name)
 
-    def _lift(self, engineer: Engineer, why: str) -> None:
+    def _lift(self, engineer: Engineer, state: str) -> None:
+        why = self._lineside.log.why(engineer.train)
         engineer.let_go()
         if not engineer.train.speed and self._release(engineer):
             self._lineside.act("lift " + engineer.train.name)
-            seconds = self._lineside.world.checkers.running_ms / 1000
-            self._lifts.append(Lift(seconds, engineer.train.name, why))
+            self._lineside.log.lift(engineer.train, state, why)
+            engineer.errand = None
         else:
             self.lifting.add(engineer)
 
     def _put_back(self, engineer: Engineer) -> None:
         lineside, train = self._lineside, engineer.train
-        length = self._lengths[engineer]
+        length = engineer.full_ft
         if not self._release(engineer):
             return
         for end in self._free_starts(length):

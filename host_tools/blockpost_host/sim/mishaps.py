@@ -55,6 +55,7 @@ class Mishaps:
         began_ms = lineside.world.checkers.running_ms
         if lineside.act(line):
             self.log.append((began_ms, line))
+            lineside.log.trouble()
 
     def _targets(self, lineside: Lineside, kind: str) -> Iterator[str]:
         plan, world = lineside.plan, lineside.world

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from blockpost.errors import Refused
 from blockpost.layout.paths import Paths
-from blockpost.layout.plan import Plan
+from blockpost.layout.plan import STOP_ENTRY, Plan
 from blockpost.layout.table import NONE
 from blockpost_host.emulator.train import SHORTEST_FT
 
@@ -31,13 +31,16 @@ class Passage(NamedTuple):
     exit: int  # the block end that it leads to
     port_in: int
     port_out: int
+    pushes: bool = False  # the cars that `keep=` is for go first, and the cab's front with them
+    # Blocks past a controlled signal at its exit, that the cab kept before it reversed.
+    kept: "tuple[Passage, ...]" = ()
 
     @property
     def block(self) -> int:
         return self.exit >> 1
 
-    def reversed(self) -> "Passage":
-        return Passage(self.exit ^ 1, self.port_out, self.port_in)
+    def reversed(self, keeps: bool) -> "Passage":
+        return Passage(self.exit ^ 1, self.port_out, self.port_in, keeps and not self.pushes)
 
 
 Place = tuple[Passage, ...]  # what a standing train holds, tail first
@@ -47,6 +50,10 @@ class Route(NamedTuple):
     signal: int  # its entrance
     command: str
     settings: tuple[tuple[int, int], ...]  # of the turnouts that it throws
+
+    @property
+    def shunts(self) -> bool:
+        return self.command.endswith(" shunt")
 
 
 @dataclass(frozen=True)
@@ -59,13 +66,16 @@ class Move:
     claims: Track  # afterwards
     route: Route | None = None  # the one that it begins
     in_route: bool = False  # it ends short of a route's exit, so the next move goes with it
+    couples: bool = False  # it goes on to cars that stand in the block
 
 
 class Moves:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.lengths: list[int] = plan.blocks["length"]
+        self.keep: int = plan.options["keep"]
         self.has_turnouts = {end >> 1 for end in plan.turnouts["end"]}
+        self._drawn_ft = [self._draws_in_ft(block) for block in range(len(self.lengths))]
         self._across: dict[int, list[int]] = {}
         for a, b in plan.table("crossing")["blocks"]:
             self._across.setdefault(a, []).append(b)
@@ -84,6 +94,13 @@ class Moves:
         self.can_be_barred = cache(self._can_be_barred)
         self.claims = cache(self._claims)
         self._routes_between = cache(self._find_routes)
+
+    def _draws_in_ft(self, block: int) -> int:
+        """How far into a block the controller will let a train go under red."""
+        blocks, length = self.plan.blocks, self.lengths[block]
+        if blocks["stop"][block] == STOP_ENTRY and not blocks["polarity"][block]:
+            return 0
+        return length - max(length // 10, SPARE_FT)
 
     def _settings(self, passage: Passage) -> list[tuple[int, int]]:
         return self.plan.settings(passage.port_in) + self.plan.settings(passage.port_out)
@@ -112,10 +129,10 @@ class Moves:
         )
 
     def _claims(self, place: Place) -> Track:
-        exits = [passage.exit for passage in place]
+        exits = [passage.exit for passage in (*place, *place[-1].kept)]
         if self.can_be_barred(place):
             return self.held(exits) | {self._gate(self.plan.joint[place[-1].port_out])}
-        if self.next_exit(place) != NONE and exits[-1] not in self.entrances:
+        if self.next_exit(place) != NONE and place[-1].exit not in self.entrances:
             exits.append(self.next_exit(place))
         return self.held(exits)
 
@@ -137,7 +154,7 @@ class Moves:
             return len(place) == 1
         fouls = any(
             p.block in self.has_turnouts or p.block in self._across or p.exit in self._single
-            for p in place[min(self.plan.options["keep"], len(place) - 1) :]
+            for p in place[min(self.keep, len(place) - 1) :]
         )
         return (self.can_be_barred(place) or place[-1].exit in self.entrances) and not fouls
 
@@ -145,23 +162,47 @@ class Moves:
         """Of a train that is to fit a start block, and every block that changes polarity."""
         polarity = self.plan.blocks["polarity"]
         room = min(ft for b, ft in enumerate(self.lengths) if b == block or polarity[b])
-        return max(int(0.8 * room) - SPARE_FT, SHORTEST_FT)
+        return max(min(int(0.8 * room) - SPARE_FT, self.plan.options["longest"]), SHORTEST_FT)
 
-    def covered(self, place: Place, train_ft: float) -> int:
-        """How many blocks the train lies in once it has drawn up."""
-        room = 0
+    def covered(self, place: Place, train_ft: float, short_ft: int = 0) -> int:
+        """How many blocks the train lies in, if it stops so far short of the front one's end."""
+        room = -short_ft
         for count, passage in enumerate(reversed(place), 1):
             room += self.lengths[passage.block]
             if room >= train_ft + SPARE_FT:
                 return count
         return len(place)
 
+    def lead(self, place: Place) -> int:
+        """How many blocks the cab's front runs ahead of the train."""
+        return self.keep if place[-1].pushes else 0
+
+    def at_buffers(self, place: Place) -> bool:
+        """Can the train draw on toward them with switching on (rule T6)?"""
+        return self.next_exit(place) == NONE and not self.lead(place)
+
     def drawn_up(self, place: Place, train_ft: float) -> Place:
-        return place[-self.covered(place, train_ft) - self.plan.options["keep"] :]
+        """What it still holds if it is stopped by a red, which no one creeps past."""
+        lead = self.lead(place)
+        under = place[: max(1, len(place) - lead)]
+        front = under[-1].block
+        short_ft = self.lengths[front] - (0 if lead else self._drawn_ft[front])
+        if self.at_buffers(place):
+            short_ft = min(short_ft, SPARE_FT)
+        return place[-self.covered(under, train_ft, short_ft) - lead - self.keep :]
+
+    def short_of_signal(self, place: Place, unreached: int) -> Place:
+        """The cab holds its last blocks, but the train needs a route to pass a signal into them."""
+        for end in range(max(1, len(place) - unreached), len(place)):
+            if place[end - 1].exit in self.entrances:
+                return (*place[: end - 1], place[end - 1]._replace(kept=place[end:]))
+        return place
 
     def reversal(self, place: Place, train_ft: float) -> Move:
-        turned = tuple(passage.reversed() for passage in reversed(place))
-        if not self.plan.options["keep"]:  # else its front is now a block that it has yet to reach
+        held = (*place, *place[-1].kept)
+        turned = tuple(passage.reversed(self.keep > 0) for passage in reversed(held))
+        turned = self.short_of_signal(turned, self.keep)
+        if self.at_buffers(turned):
             turned = self.drawn_up(turned, train_ft)
         return Move(turned, True, frozenset(), self.claims(turned))
 
@@ -177,9 +218,11 @@ class Moves:
         exits = [leaving, *(passage.exit for passage in place)]
         if len({end & 1 for end in exits if not self.plan.blocks["polarity"][end >> 1]}) > 1:
             return  # too long to change polarity
-        port_in = self.plan.joint[place[-1].port_out]
-        for port_out in self.plan.outlets(leaving):
-            after = self.drawn_up((*place, Passage(leaving, port_in, port_out)), train_ft)
+        last, kept = place[-1]._replace(kept=()), place[-1].kept
+        port_in = self.plan.joint[last.port_out]
+        for port_out in [kept[0].port_out] if kept else self.plan.outlets(leaving):
+            passage = Passage(leaving, port_in, port_out, last.pushes, kept[1:])
+            after = self.drawn_up((*place[:-1], last, passage), train_ft)
             yield Move(after, False, needs | {self._gate(port_out)}, self.claims(after))
 
     def _find_routes(self, signal: int, button: int) -> list[list[int]]:

@@ -13,17 +13,19 @@ from blockpost_host.errors import BadUsage, Failure
 from blockpost_host.sim.dispatcher import Dispatcher
 from blockpost_host.sim.engineer import LOOK_MS, Engineer
 from blockpost_host.sim.lineside import Lineside
-from blockpost_host.sim.maintainer import Lift, Maintainer
+from blockpost_host.sim.logbook import Logbook
+from blockpost_host.sim.maintainer import Maintainer
 from blockpost_host.sim.mishaps import Mishaps
 from blockpost_host.sim.moves import Moves
 from blockpost_host.sim.planner import Planner
 from blockpost_host.sim.record import Record
+from blockpost_host.sim.yardmaster import Yardmaster
 
 _LONGEST_FT = 320
 # A train stopped at red creeps its own length to get clear, so a crowded railroad has short ones.
 _FT_PER_BLOCK_OF_ROOM = 40
 _WRAP_S = (5, 60)  # from the start of a session with faults to the wrap of the ticks
-_TRUST = 0.4
+_LUNCH_S = 5  # longer would show nothing more
 _DISPATCH_MS = 2 * LOOK_MS
 _VOUCH_MS = 10_000
 _RECOVERY_MS = 20 * 60_000
@@ -92,11 +94,11 @@ class Operations:
         check_room(plan, trains)
         self._session = session
         self._chance = random.Random(seed)
-        self.lifts: list[Lift] = []
+        self.log = Logbook(session, story)
+        self.lifts = self.log.lifts
         self._by_hand: set[Train] = set()
-        self._story = story
         self._maintained = faults
-        self._lineside = Lineside(session, story)
+        self._lineside = Lineside(session, self.log)
         if faults:
             self._lineside.act(f"fault wrap in={self._chance.randint(*_WRAP_S)}")
         blocks = self._chance.sample(_start_blocks(plan), trains)
@@ -107,6 +109,7 @@ class Operations:
             )
             for cab, block in enumerate(blocks)
         ]
+        self._open_throttles = self._chance.sample(self.trains, (trains + seed % 2) // 2)
         session.advance(_DETECTED_MS + lag_ms(plan.wiring))
         self._start()
         if trains:
@@ -157,27 +160,27 @@ class Operations:
 
     def _sign_on(self) -> None:
         """Everyone learns the railroad as it now is."""
-        self._lineside = lineside = Lineside(self._session, self._story)
+        self._lineside = lineside = Lineside(self._session, self.log)
         moves, cabs = Moves(lineside.plan), lineside.plan.cabs
         self._engineers = [
-            Engineer(lineside, moves, cabs.find(train.name), train, self._chance)
+            Engineer(lineside, moves, cab, train, self._chance, train in self._open_throttles)
             for train in self.trains
-            if cabs.find(train.name) != NONE
+            if (cab := cabs.find(train.name)) != NONE
         ]
         for engineer in self._engineers:
             engineer.automatic = engineer.train not in self._by_hand
-            engineer.trust = _TRUST if self._maintained else 0
             if engineer.automatic:
                 engineer.let_go()
         planner = Planner(moves, self._chance)
         self._dispatcher = Dispatcher(lineside, moves, planner, self._engineers)
-        self._maintainer = Maintainer(
-            lineside, moves, self._dispatcher, self._engineers, self._chance, self.lifts
-        )
+        staff = lineside, moves, self._dispatcher, self._engineers, self._chance
+        self._maintainer = Maintainer(*staff)
+        self._yardmaster = Yardmaster(*staff)
 
     def maintain(self) -> None:
         """From now on, have trains put back after faults that someone else brings about."""
         self._maintained = True
+        self.log.trouble()
 
     def _keep_up(self) -> None:
         if self._session.world is not self._lineside.world:
@@ -203,9 +206,27 @@ class Operations:
             self._look_at = session.clock.now + LOOK_MS
         session.advance(max(0, end - session.clock.now))
 
+    def break_for_lunch(self) -> None:
+        """Park every train, switch off and on, and take them all up again."""
+        while any(engineer.coupling for engineer in self._engineers):
+            self.advance(LOOK_MS)
+        lineside = self._lineside
+        if self._session.reading and lineside.type("park"):
+            self.log.note("park")
+            for engineer in self._engineers:
+                engineer.let_go()
+            lineside.act(f"fault power for={_LUNCH_S}")
+            lineside.wait(lineside.plan.options["clear_delay"] + _DISPATCH_MS)
+            lineside.vouch()
+            lineside.type("start all")
+            states = [lineside.cab(engineer.cab)["state"] for engineer in self._engineers]
+            self.log.moves["restarted"] += states.count("running")
+        self._look_at = self._session.clock.now
+
     def recover(self) -> list[str]:
         """End every fault, and run until each train has run again. Returns those that have not."""
         self.unlucky = False
+        self._yardmaster.resting = True
         self._keep_up()
         self._lineside.act("mend all")
         stranded = {train: train.entries + _RECOVERY_ENTRIES for train in self.trains}
@@ -220,6 +241,8 @@ class Operations:
         lineside = self._lineside
         if self.unlucky and self._session.reading:
             self.mishaps.work(lineside)
+        if lineside.world.faults:
+            self.log.trouble()
         self.record.sample()
         if not self._session.reading:
             for engineer in self._engineers:
@@ -237,6 +260,7 @@ class Operations:
         if lineside.now >= self._dispatch_at:
             self._dispatch_at = lineside.now + _DISPATCH_MS
             self._dispatcher.work()
+            self._yardmaster.work()
         if self._engineers and lineside.now >= self._vouch_at:
             self._vouch_at = lineside.now + _VOUCH_MS
             lineside.vouch()

@@ -50,7 +50,7 @@ class Planner:
         self._moves = moves
         self._chance = chance
         self._runs = cache(self._find_runs)
-        self._stages = cache(self._find_stages)
+        self.stages = cache(self._find_stages)
 
     def _find_runs(self, place: Place, train_ft: float) -> list[Run]:
         """Every run, either way, that goes no further than the first refuge."""
@@ -63,7 +63,7 @@ class Planner:
         runs, seen, pending = [], {start}, deque([(first, start)])
         while pending:
             run, place = pending.popleft()
-            for stage in self._stages(place, train_ft):
+            for stage in self.stages(place, train_ft):
                 after = stage[-1].place
                 if after not in seen:
                     seen.add(after)
@@ -104,14 +104,19 @@ class Planner:
         return cost
 
     def _choices(
-        self, state: State, lengths: Sequence[float], obstacles: Track, shunned: Shunned
+        self,
+        state: State,
+        lengths: Sequence[float],
+        obstacles: Track,
+        shunned: Shunned,
+        errand: Sequence[Run],
     ) -> Iterator[tuple[int, Run]]:
         """The runs open to train 0, to the trains in its way, to those in theirs, and so on."""
         claims = [self._moves.claims(place) for place in state]
         involved = [0]
         for train in involved:
             closed = obstacles | self._moves.crowded(state[:train] + state[train + 1 :])
-            for run in self._runs(state[train], lengths[train]):
+            for run in errand if errand and not train else self._runs(state[train], lengths[train]):
                 if not run.needs.isdisjoint(obstacles):
                     continue
                 if shunned and any(shunned(m.place[-1]) and not m.reverses for m in run.moves):
@@ -131,8 +136,12 @@ class Planner:
         lengths: Sequence[float],
         obstacles: Track = frozenset(),
         shunned: Shunned = None,
+        errand: Sequence[Run] = (),
     ) -> list[tuple[int, Move]]:
-        """The cheapest (train, move) list that ends in a run by train 0; empty if there is none."""
+        """The cheapest (train, move) list that ends in a run by train 0; empty if there is none.
+
+        With an `errand`, that run must be one of these.
+        """
         Steps = tuple[tuple[int, Run], ...]
         best: Steps = ()
         best_cost = float("inf")
@@ -147,7 +156,7 @@ class Planner:
             if state in seen:
                 continue
             seen.add(state)
-            for train, run in self._choices(state, lengths, obstacles, shunned):
+            for train, run in self._choices(state, lengths, obstacles, shunned, errand):
                 others = state[:train] + state[train + 1 :]
                 cost = spent + self._cost(run, train != 0, others) + self._whim(run)
                 if turns_back and train == 0:

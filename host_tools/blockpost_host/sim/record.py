@@ -13,6 +13,7 @@ from blockpost_host.sim.blame import Blame
 from blockpost_host.sim.signal_check import SignalCheck
 
 STARVED_MS = 15 * 60_000  # without entering a block
+STUCK_MS = 7 * 60_000
 NEAR_FT = 10
 
 
@@ -97,6 +98,7 @@ class Record:
         tallies, causes = self._tallies, self._causes
         seen = list(enumerate(map(asdict, self._session.violations)))
         names = self._session.world.plan.blocks.names
+        still = [self._sampled - tally.entered_at >= STUCK_MS for tally in tallies.values()]
         return {
             "violations": [event for n, event in seen if n not in causes],
             "unpreventable": [{**event, "cause": causes[n]} for n, event in seen if n in causes],
@@ -107,5 +109,6 @@ class Record:
             "waiting_seconds": [tally.waiting_ms / 1000 for tally in tallies.values()],
             "longest_wait_seconds": [tally.longest_ms / 1000 for tally in tallies.values()],
             "starved": [t.name for t, tally in tallies.items() if tally.longest_ms >= STARVED_MS],
+            "gridlocked": [train.name for train in tallies if len(still) > 1 and all(still)],
             "unvisited": [name for block, name in enumerate(names) if block not in self._visited],
         }

@@ -56,16 +56,11 @@ class SignalCheck:
             was = was_facing.get(train, (end, "", 0))
             passed = was[1] == "red" and was[0] not in (end, end ^ 1)
             passed = passed and end ^ 1 in world.plan.entries(was[0])
-            if passed and now - was_red[was[0]] > _TOO_LATE_MS and not self._creeps_back(end >> 1):
+            if passed and now - was_red[was[0]] > _TOO_LATE_MS:
                 text = f"train {train.name} passes {self._label(was[0])} at stop"
                 world.checkers.report("passed_at_stop", text, [train], [end >> 1])
             if end in self._signals:
                 self._look(train, end, was)
-
-    def _creeps_back(self, block: int) -> bool:
-        """With `keep=`, a reversed train may forestall into a block that its cab has kept."""
-        keeps = bool(self._world.plan.options["keep"])
-        return keeps and self._session.harness.forestalling_in(block)
 
     def _label(self, end: int) -> str:
         return self._world.plan.signals.label(self._signals[end][0])

@@ -49,7 +49,9 @@ class Signalman:
         """Pull each entrance once its train has passed it, or is no longer to."""
         for signal, request in list(self._requests.items()):
             engineer = request.engineer
-            if not any(move is request.move for move in engineer.orders):
+            if not any(move is request.move for move in engineer.orders) and (
+                request.move.place[-1] not in engineer.yet_to_reach()
+            ):
                 del self._requests[signal]
                 passed = any(request.move.place[-1] == passage for passage in engineer.place)
                 if not (passed and self._signals["auto"][signal]):
@@ -57,12 +59,13 @@ class Signalman:
         now = self._lineside.now
         if now >= self._sweep_at and any(self._signals["controlled"]):
             self._sweep_at = now + _SWEEP_MS
-            if any(e.orders and now > e.active_at + _SWEEP_MS for e in engineers):
-                self._sweep(engineers)
+            kept = [e for e in engineers if e.orders and now > e.active_at + _SWEEP_MS]
+            if kept:
+                self._sweep(engineers, kept[0])
             else:
                 self._stale = set()
 
-    def _sweep(self, engineers: list[Engineer]) -> None:
+    def _sweep(self, engineers: list[Engineer], kept: Engineer) -> None:
         """A train is kept waiting: free the locks that no train is going to release."""
         lineside = self._lineside
         in_use = {block for engineer in engineers for block in self._blocks_for(engineer)}
@@ -80,12 +83,24 @@ class Signalman:
             if lineside.now >= self._unlock_at.get(name, 0):
                 release_ms = self._signals["release"][self._signals.find(name)]
                 self._unlock_at[name] = lineside.now + _UNLOCK_MS + release_ms
-                lineside.type("unlock " + name)
+                if lineside.type("unlock " + name):
+                    self._account_for({b for n, b in stale if n == name}, engineers, kept)
         self._stale = stale
+
+    def _account_for(self, unlocked: set[int], engineers: list[Engineer], kept: Engineer) -> None:
+        """A train that backs out of a route leaves it locked by rule, so that is no rescue."""
+        log = self._lineside.log
+        if any(unlocked & engineer.backed_out_of for engineer in engineers):
+            log.note("unlock")
+        else:
+            log.remedy("unlock", kept.train, log.why(kept.train))
+        for engineer in engineers:
+            engineer.backed_out_of -= unlocked
 
     def _blocks_for(self, engineer: Engineer) -> list[int]:
         """The blocks that routes are rightly holding for a train."""
-        blocks = [passage.block for passage in engineer.place] if engineer.train.speed else []
+        place = engineer.place if engineer.train.speed else engineer.yet_to_reach()
+        blocks = [passage.block for passage in place]
         held = engineer.in_route
         for move in engineer.orders:
             if move.route:

@@ -11,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from blockpost_host.sim.logbook import MOVES
 from blockpost_host.soak.trial import Outcome, run_trial, trial_for
 
 _REPORT_EVERY_S = 30
@@ -59,13 +60,18 @@ def _summarise(outcomes: list[Outcome], wall_s: float) -> None:
     print(f"{hours:.1f} train-hours on {len(outcomes)} layouts, with {entries} block entries")
     print(f"{wall_s / 60:.1f} min; {cpu_s / 60:.1f} min of CPU, {cpu_s / hours:.2f} s a train-hour")
     print("Faults:", _listed(sum((outcome.faults for outcome in outcomes), Counter[str]())))
+    moves = sum((outcome.moves for outcome in outcomes), Counter[str]())
+    print("Moves:", ", ".join(f"{moves[move]} {move}" for move in MOVES))
+    options = Counter(option for outcome in outcomes for option in outcome.options)
+    print("Layouts with:", _listed(options))
+    print("Wrecks lifted:", sum(outcome.wrecks for outcome in outcomes) or "none")
     causes = sum((outcome.unpreventable for outcome in outcomes), Counter[str]())
     print("Beyond any controller:", _listed(causes))
     print("Findings:", sum(len(outcome.findings) for outcome in outcomes) or "none")
 
 
 def soak(
-    hours: Annotated[float, typer.Option(help="Simulated train-hours with faults.")] = 1000,
+    hours: Annotated[float, typer.Option(help="Simulated train-hours.")] = 1000,
     seed: Annotated[int, typer.Option(help="Of the first session; each takes the next.")] = 1,
     jobs: Annotated[int, typer.Option(min=1, help="Processes.")] = os.cpu_count() or 1,
     keep: Annotated[

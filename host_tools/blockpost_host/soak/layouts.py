@@ -7,16 +7,23 @@ import random
 from itertools import count
 
 from blockpost.layout.plan import braking_ft
+from blockpost_host.files import build_layout
+from blockpost_host.oversights import oversights
 
 _PLAIN_FT = (350, 1200)
 _SIDING_FT = (500, 900)
+_SECTION_FT = (400, 500)
+_LONGEST_FT = 320
+# With keep=1, a train that is pushing its cars holds two blocks and one at each end.
+_KEPT_SECTIONS = 4
 
 
 class _Survey:
-    def __init__(self, seed: int) -> None:
-        self.chance = chance = random.Random(f"layout {seed}")
+    def __init__(self, seed: int, chance: random.Random, option: str) -> None:
+        self.chance = chance
         self.lines = [f"layout random{seed} format=1"]
         self.starts = 0
+        self.keeps = option == "keep=1"
         self.crossable: list[str] = []  # plain blocks that no train waits in
         self._numbers = count(1)
         self._top, self._brake = chance.choice((30, 45, 60, 80)), chance.choice((20, 30, 50))
@@ -35,9 +42,14 @@ class _Survey:
         self.starts += " start" in words
         return name
 
-    def siding(self, words: str = "") -> str:
-        stop = self.chance.choice(("clear", "clear", "clear", "sensor", "entry"))
-        return self.block("S", _SIDING_FT, f"{words} stop={stop}" + self.maybe(0.1, "gap_sensors"))
+    def siding(self, words: str = "") -> list[str]:
+        """Its blocks from west to east, enough for a train to wait clear of the turnouts."""
+        if not self.keeps:
+            words += self.maybe(0.25, "stop=sensor") + self.maybe(0.1, "gap_sensors")
+            return [self.block("S", _SIDING_FT, words)]
+        row = [self.block("S", _SECTION_FT, words * (n == 1)) for n in range(_KEPT_SECTIONS)]
+        self.lines.append("track " + " ".join(row))
+        return row
 
     def turnout(self, at: str, normal: str, reverse: str, words: str = "") -> str:
         name, throw = self.name("T"), self.chance.choice((1, 2, 3))
@@ -62,7 +74,10 @@ class _Survey:
     # Each piece returns blocks from west to east, of which the first and last are its outermost.
 
     def plain(self) -> list[str]:
-        row = [self.block("B", _PLAIN_FT) for _ in range(self.chance.randint(1, 3))]
+        # Only in mid-row can a train stop on entering, and leave its tail on no turnout.
+        count = self.chance.randint(1, 3)
+        words = ["", self.maybe(0.5 * (count == 3), "stop=entry"), ""][:count]
+        row = [self.block("B", _PLAIN_FT, word) for word in words]
         if len(row) > 1:
             self.lines.append("track " + " ".join(row))
         if self.chance.random() < 0.4:
@@ -72,7 +87,7 @@ class _Survey:
 
     def spur(self) -> list[str]:
         approach, points = self.block("B", _PLAIN_FT), self.block("J", (100, 200))
-        onward, spur = self.block("B", _PLAIN_FT), self.siding()
+        onward, spur = self.block("B", _PLAIN_FT), self.siding()[0]
         self.lines.append(f"track {approach} {points}")
         kind = self.chance.choice(("power", "hand", "lock", "autoswitch"))
         words = " hand" if kind in ("hand", "lock") else ""
@@ -89,8 +104,8 @@ class _Survey:
         """A passing place, which may be worked by routes."""
         west, east = self.block("J", (100, 200)), self.block("J", (100, 200))
         tracks = [self.siding(" start"), self.siding(" start")]
-        self.turnout(west + ".east", *tracks)
-        self.turnout(east + ".west", *tracks)
+        self.turnout(west + ".east", *(track[0] for track in tracks))
+        self.turnout(east + ".west", *(track[-1] for track in tracks))
         if self.chance.random() < 0.5:
             return [west, east]
         outer = self.block("B", _PLAIN_FT), self.block("B", _PLAIN_FT)
@@ -99,30 +114,34 @@ class _Survey:
             self.entrance(block, inward)
             self.lines.append(f"exit {self.name('X')} at={block}.{outward}")
             for track in tracks:
-                self.entrance(track, outward)
+                self.entrance(track[0 if outward == "west" else -1], outward)
         return list(outer)
 
     def terminus(self, outward: str, turning: bool) -> list[str]:
         """Stub tracks, or a reversing loop, beyond the block returned."""
         throat = self.block("J", (100, 200))
         at = f"{throat}.{outward}"
+
+        def stub(words: str = "") -> str:
+            return self.siding(words)[-1 if outward == "west" else 0]
+
         if turning:
             loop = self.block("R", (700, 1200), " start reversing")
             self.turnout(at, loop + ".west", loop + ".east")
         elif self.chance.random() < 0.6:
-            self.turnout(at, self.siding(" start"), self.siding(" start"))
+            self.turnout(at, stub(" start"), stub(" start"))
         else:
-            first, ladder = self.name("T"), self.siding(" start")
+            first, ladder = self.name("T"), stub(" start")
             self.lines.append(f"turnout {first} at={at} normal={ladder} feedback")
-            self.turnout(first + ".reverse", self.siding(" start"), self.siding())
+            self.turnout(first + ".reverse", stub(" start"), stub())
         return [throat]
 
 
-def random_layout(seed: int) -> list[str]:
-    survey = _Survey(seed)
-    chance, lines = survey.chance, survey.lines
+def _draft(seed: int, chance: random.Random, option: str) -> list[str]:
+    survey = _Survey(seed, chance, option)
+    lines = survey.lines
     ring = chance.random() < 0.5
-    turning = [not ring and chance.random() < 0.3 for _ in range(2)]
+    turning = [not (ring or survey.keeps) and chance.random() < 0.3 for _ in range(2)]
     pieces = [] if ring else [survey.terminus("west", turning[0])]
     loops = chance.randint(3, 4) if ring else 2
     for stretch in range(loops + (not ring)):
@@ -137,6 +156,19 @@ def random_layout(seed: int) -> list[str]:
     if len(survey.crossable) > 1 and chance.random() < 0.4:
         crossing = ",".join(chance.sample(survey.crossable, 2))
         lines.append(f"crossing {survey.name('D')} blocks={crossing}")
-    survey.cabs(min(chance.randint(4, 5), survey.starts - 2))
-    lines.append(f"option clear_delay={chance.choice((1, 3, 5))}")
+    # A third train could be kept waiting by one that keeps a turnout behind it.
+    survey.cabs(2 if survey.keeps else min(chance.randint(4, 5), survey.starts - 2))
+    options = f"stop=clear longest={_LONGEST_FT} clear_delay={chance.choice((1, 3, 5))}"
+    lines.append(f"option {options} {option}".strip())
     return lines
+
+
+def random_layout(seed: int) -> list[str]:
+    """The first draft of which `check` has nothing to say."""
+    chance = random.Random(f"layout {seed}")
+    [option] = chance.choices(("", "keep=1", "bias=no"), (4, 1, 1))
+    while True:
+        lines = _draft(seed, chance, option)
+        layout = build_layout(lines)
+        if not (layout.warnings or any(oversights(layout.plan))):
+            return lines

@@ -5,16 +5,18 @@ import traceback
 from collections import Counter
 from dataclasses import dataclass, field
 
-from blockpost_host.emulator.checkers import Violation
 from blockpost_host.files import Layout, build_layout
-from blockpost_host.sim.outing import run_session
+from blockpost_host.sim.outing import findings, run_session
 from blockpost_host.soak.expanders import on_expanders
 from blockpost_host.soak.layouts import random_layout
 
 _MINUTES = 30
+_COUNTED = ("keep=1", "bias=no", "stop=entry", "controlled", "reversing", "mcp23017")
 # Expanders are polled every 8 ms, so the emulator can skip no time: such sessions cost far more.
 _EXPANDERS_EVERY = 100
 _EXPANDER_MINUTES = 3
+# With no fault to account for it, every remedy is a finding.
+_FAULTLESS_EVERY = 7
 
 
 @dataclass
@@ -22,6 +24,10 @@ class Trial:
     seed: int
     layout: Layout
     minutes: int
+
+    @property
+    def faults(self) -> bool:
+        return self.seed % _FAULTLESS_EVERY > 0
 
     @property
     def train_hours(self) -> float:
@@ -32,9 +38,12 @@ class Trial:
 class Outcome:
     seed: int
     train_hours: float
+    options: list[str]  # those of `_COUNTED` that its layout has
     cpu_seconds: float = 0.0
     block_entries: int = 0
     faults: Counter[str] = field(default_factory=Counter)
+    moves: Counter[str] = field(default_factory=Counter)
+    wrecks: int = 0
     unpreventable: Counter[str] = field(default_factory=Counter)  # by cause
     findings: list[str] = field(default_factory=list)
 
@@ -51,17 +60,20 @@ def trial_for(seed: int) -> Trial:
 def run_trial(seed: int, story: list[str] | None = None) -> Outcome:
     began = time.process_time()
     trial = trial_for(seed)
-    outcome = Outcome(seed, trial.train_hours)
-    trains = len(trial.layout.plan.cabs)
+    words = {word for line in trial.layout.lines for word in line.split()}
+    outcome = Outcome(seed, trial.train_hours, [word for word in _COUNTED if word in words])
+    trains, length_ms = len(trial.layout.plan.cabs), trial.minutes * 60_000
     try:
-        report = run_session(trial.layout, trains, trial.minutes * 60_000, seed, True, story)
+        report = run_session(trial.layout, trains, length_ms, seed, trial.faults, story)
     except Exception:  # a crash of the firmware is a finding like any other
         outcome.findings.append(traceback.format_exc())
     else:
         outcome.block_entries = sum(report["block_entries"])
-        outcome.faults.update(fault["line"].split()[1] for fault in report["faults"])
+        outcome.faults.update(fault["line"].split()[1] for fault in report.get("faults", ()))
+        outcome.moves.update(report["moves"])
+        outcome.wrecks = sum(lift["why"] == "wrecked" for lift in report.get("lifted", ()))
         outcome.unpreventable.update(event["cause"] for event in report["unpreventable"])
-        outcome.findings += [str(Violation(**event)) for event in report["violations"]]
-        outcome.findings += [f"train {name} did not run again" for name in report["stranded"]]
+        outcome.findings += findings(report)
+        outcome.findings += [f"train {n} starved: {report['why'][n]}" for n in report["starved"]]
     outcome.cpu_seconds = time.process_time() - began
     return outcome

@@ -1,0 +1,134 @@
+"""Keeps the controller told of one train, with the commands that the manual gives for that."""
+
+from blockpost.layout.plan import SIDES
+from blockpost.layout.table import NONE
+from blockpost_host.emulator.train import LOCOMOTIVE_FT, Train
+from blockpost_host.sim.lineside import Lineside
+
+_RESTART_MS = 30_000  # before taking up a train that has no cab
+_PROOF_MS = 2000  # beyond `clear_delay`, for the controller to catch up with a standing train
+_ALARM_MS = 90_000  # for the cause of an alarm to go by itself
+
+
+class Conductor:
+    def __init__(self, lineside: Lineside, cab: int, train: Train) -> None:
+        self.switching = False
+        self._lineside = lineside
+        self._log = lineside.log
+        self._cab = cab
+        self._train = train
+        self._name = lineside.plan.cabs.names[cab]
+        self._names = lineside.plan.blocks.names
+        self._catch_up_ms: int = lineside.plan.options["clear_delay"] + _PROOF_MS
+        self._amiss: tuple[str, int] | None = None  # the cab's state, and since when
+        self._released = False  # by this conductor, so as to take the train up afresh
+
+    def switch(self, on: bool) -> None:
+        if on != self.switching:
+            self.switching = on
+            self._lineside.type(f"switching {self._name} {'on' if on else 'off'}")
+
+    def in_order(self, shown: dict[str, str]) -> bool:
+        """May the train be driven, as its cab shows now?"""
+        if (shown["state"], shown["alarm"]) != ("running", "off") or shown["mode"] == "doubtful":
+            return False
+        return not (self._cars_left(shown) or self._wrong_way_round(shown))
+
+    def _wrong_way_round(self, shown: dict[str, str]) -> bool:
+        """With `keep=`: is the controller wrong, or in doubt, about which end the cars are at?"""
+        lineside, train = self._lineside, self._train
+        if shown["cars"] == "both":
+            return True
+        if not lineside.plan.options["keep"] or train.length <= LOCOMOTIVE_FT:
+            return False
+        heading = lineside.heading(train.wheels_on[-1] >> 1)
+        engine_first = (heading == train.wheels_on[-1]) == train.engine_leads
+        return heading != NONE and engine_first == (shown["cars"] == "ahead")
+
+    def _under_train(self) -> list[str]:
+        return [self._names[end >> 1] for end in self._train.wheels_on]
+
+    def _cars_left(self, shown: dict[str, str]) -> str:
+        """The nearest block behind the train that its cab still holds, and that has cars in it."""
+        lineside, own, found = self._lineside, self._under_train(), ""
+        for name in shown["blocks"].split(","):
+            if name in own:
+                return found
+            if lineside.loose_cars(lineside.plan.blocks.find(name)):
+                found = name
+        return ""
+
+    def give_up_cars(self, shown: dict[str, str]) -> bool:
+        block = self._cars_left(shown)
+        return bool(block) and self._say("uncouple", f"uncouple {self._name} {block}")
+
+    def _say(self, move: str, line: str) -> bool:
+        accepted = self._lineside.type(line)
+        if accepted:
+            self._log.note(move)
+        return accepted
+
+    def content(self) -> None:
+        """The cab and the train agree."""
+        self._amiss, self._released = None, False
+
+    def put_right(self, shown: dict[str, str]) -> None:
+        """Take one step toward that. The train stands, with its throttle shut."""
+        now = self._lineside.now
+        if not self._amiss or self._amiss[0] != shown["state"]:
+            self._amiss = shown["state"], now
+        waited_ms = now - self._amiss[1]
+        if shown["state"] == "idle":
+            if self._released or waited_ms >= max(_RESTART_MS, self._catch_up_ms):
+                self._take_up()
+        elif not (self.give_up_cars(shown) or self._answer(shown)):
+            held = set(self._under_train()) <= set(shown["blocks"].split(","))
+            patience_ms = _ALARM_MS if held and shown["alarm"] != "off" else self._catch_up_ms
+            if held and shown["alarm"] == "off" and self._wrong_way_round(shown):
+                self._released = self._say("end_for_end", f"release {self._name}")
+            elif waited_ms >= patience_ms:
+                self._release()
+
+    def _answer(self, shown: dict[str, str]) -> bool:
+        lineside = self._lineside
+        if shown["alarm"] == "parted" or shown["mode"] == "doubtful":
+            blocks = set(shown["blocks"].split(",")) - set(self._under_train())
+            parted = any(lineside.loose_cars(lineside.plan.blocks.find(name)) for name in blocks)
+            word = "uncouple" if parted else "whole"
+            return self._say(word, f"{word} {self._name}")
+        return shown["alarm"] != "off" and self._say("reset", f"reset {self._name}")
+
+    def _release(self) -> None:
+        """Not while a detector misses the train: the cab's blocks are then all that guards it."""
+        lineside, train = self._lineside, self._train
+        seen = all(lineside.block(end >> 1)["occupied"] == "yes" for end in train.wheels_on)
+        if seen or not lineside.plan.options["bias"]:
+            why = self._log.why(train)
+            if lineside.type(f"release {self._name}"):
+                self._released = True
+                self._log.remedy("retaken", train, why)
+
+    def _take_up(self) -> None:
+        """`start CAB`, or else `take` with the engine in front."""
+        lineside, train = self._lineside, self._train
+        if not (self._released or self._misremembered()) and self._say(
+            "restarted", f"start {self._name}"
+        ):
+            return
+        ends = train.wheels_on[::-1] if train.engine_leads else [e ^ 1 for e in train.wheels_on]
+        if any(lineside.other_engine(end >> 1, train) for end in ends):
+            return
+        blocks, why = ",".join(self._names[end >> 1] for end in ends), self._log.why(train)
+        if lineside.type(f"take {self._name} {blocks} {SIDES[ends[0] & 1]}") and not self._released:
+            self._log.remedy("taken", train, why)
+
+    def _misremembered(self) -> bool:
+        """Does something else stand where this cab's train is remembered? No detector can tell."""
+        lineside, find = self._lineside, self._lineside.plan.blocks.find
+        return any(
+            other is not self._train
+            for parked in lineside.all_shown("parked")
+            if parked["cab"] == self._name
+            for name in parked["blocks"].split(",")
+            for other in lineside.world.trains_in[find(name)]
+        )

@@ -1,0 +1,86 @@
+"""What the simulated people have done. It outlasts any change of layout."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from blockpost.layout.values import decimal
+from blockpost_host.emulator.checkers import Scene, Violation
+from blockpost_host.emulator.session import Session
+from blockpost_host.emulator.train import Train
+
+MOVES = (
+    "held_with_open_throttle", "reversed", "train_route", "shunt_route", "over_hand_switch",
+    "set_out", "picked_up", "ran_round", "stock_put_ahead", "stock_taken_off", "left_on_sight",
+    "drew_to_buffers", "uncouple", "whole", "reset", "confirm", "park", "restarted",
+    "end_for_end", "taken", "retaken", "withdrawn", "unlock",
+)  # fmt: skip
+
+_AFTERMATH_MS = 300_000  # how long a fault or a violation can account for what follows it
+
+
+class Lift(NamedTuple):
+    seconds: float
+    train: str
+    why: str  # wrecked, lost or stuck
+
+
+class Rescue(NamedTuple):
+    """Help that a sound controller, on a workable layout, would not have needed."""
+
+    seconds: float
+    train: str
+    kind: str
+    why: str  # what `why cab` said
+
+    def __str__(self) -> str:
+        return f"{self.kind} at {self.seconds:.1f} s: train {self.train}; {self.why}"
+
+
+class Logbook:
+    def __init__(self, session: Session, story: list[str] | None = None) -> None:
+        """`story` gathers all that is done, as scenario lines."""
+        self.moves: Counter[str] = Counter(dict.fromkeys(MOVES, 0))
+        self.lifts: list[Lift] = []
+        self.rescues: list[Rescue] = []
+        self._session = session
+        self._story = story
+        self._troubled_until = 0
+        self._mishandled_until: dict[Train, int] = {}
+        session.world.checkers.listeners.append(self._violated)
+
+    @property
+    def seconds(self) -> float:
+        return self._session.world.checkers.running_ms / 1000
+
+    def tell(self, line: str) -> None:
+        if self._story is not None:
+            self._story.append(f"at {decimal(self._session.world.checkers.running_ms)} {line}")
+
+    def note(self, move: str) -> None:
+        self.moves[move] += 1
+
+    def trouble(self) -> None:
+        """There is a fault now."""
+        self._troubled_until = self._session.clock.now + _AFTERMATH_MS
+
+    def _violated(self, _: Violation, scene: Scene) -> None:
+        self.trouble()
+        self._mishandled_until.update(dict.fromkeys(scene.trains, self._troubled_until))
+
+    def in_accident(self, train: Train) -> bool:
+        """Has it lately been in a violation? That is reported, and its wreck need not be."""
+        return train.wrecked or self._session.clock.now < self._mishandled_until.get(train, 0)
+
+    def why(self, train: Train) -> str:
+        return "; ".join(self._session.command("why cab " + train.name).lines)
+
+    def remedy(self, move: str, train: Train, why: str) -> None:
+        """The manual's cure for what a fault can do. With no fault behind it, it is a rescue."""
+        self.note(move)
+        if self._session.clock.now >= self._troubled_until:
+            self.rescues.append(Rescue(self.seconds, train.name, move, why))
+
+    def lift(self, train: Train, state: str, why: str) -> None:
+        self.lifts.append(Lift(self.seconds, train.name, state))
+        if state != "wrecked":
+            self.rescues.append(Rescue(self.seconds, train.name, "lifted", why))
