@@ -151,3 +151,13 @@ def test_every_kind_can_be_wired():
 @pytest.mark.parametrize("name", ["oval", "club", "station"])
 def test_the_examples_are_fully_wired(name):
     assert assign(read_lines(ROOT / "boards" / name / f"{name}.layout"), name).added == 0
+
+
+def test_optional_buttons_come_on_request_and_then_with_each_new_cab():
+    def switchable(result):
+        return [slot.row for slot in result.survey.leads if slot.key == "switching"]
+
+    assert switchable(wired(railroad(2, 30))) == []
+    full = wired(railroad(2, 30), everything=True)
+    assert switchable(full) == [0, 1]
+    assert switchable(wired([*full.survey.lines, "cab 3"])) == [0, 1, 2]

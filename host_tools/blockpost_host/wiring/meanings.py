@@ -11,6 +11,7 @@ class Meaning:
     circuit: c.Circuit
     places: tuple[str, ...] = ()  # for a key of several pins, unless they go by cab
     luxury: bool = False  # the console does its job too, so it is not worth a chain of chips
+    optional: bool = False  # many never use it, so it is given only on request
 
 
 _ENDS = ("west end", "east end")
@@ -44,10 +45,10 @@ MEANINGS = {
         "start": Meaning("start button", c.BUTTON),
         "release": Meaning("release button", c.BUTTON, luxury=True),
         "reset": Meaning("alarm reset button", c.BUTTON, luxury=True),
-        "switching": Meaning("switch, on for switching", c.SWITCH, luxury=True),
-        "uncouple": Meaning("uncouple button", c.BUTTON, luxury=True),
-        "whole": Meaning("button that says the train is whole", c.BUTTON, luxury=True),
-        "advance": Meaning("advance button", c.BUTTON, luxury=True),
+        "switching": Meaning("switch, on for switching", c.SWITCH, optional=True),
+        "uncouple": Meaning("uncouple button", c.BUTTON, optional=True),
+        "whole": Meaning("button that says the train is whole", c.BUTTON, optional=True),
+        "advance": Meaning("advance button", c.BUTTON, optional=True),
         "alarm": Meaning("alarm buzzer", c.BUZZER, luxury=True),
         "lamps": Meaning("cab signal lamp", c.LAMP, _COLOURS, luxury=True),
     },
@@ -108,8 +109,8 @@ MEANINGS = {
     "system": {
         "stop": Meaning("button that stops every train", c.BUTTON, luxury=True),
         "resume": Meaning("button that lets trains go on", c.BUTTON, luxury=True),
-        "park": Meaning("button that parks every train", c.BUTTON, luxury=True),
-        "onsight": Meaning("button held to throw a turnout on sight", c.BUTTON, luxury=True),
+        "park": Meaning("button that parks every train", c.BUTTON, optional=True),
+        "onsight": Meaning("button held to throw a turnout on sight", c.BUTTON, optional=True),
         "alarm": Meaning("bell for any cab's alarm", c.BUZZER, luxury=True),
         "timing": Meaning("timing lamp", c.LAMP, luxury=True),
         **{key: Meaning(f"{words} button", c.BUTTON) for key, words in _ROUTE_SET.items()},

@@ -8,6 +8,7 @@ from blockpost.layout.kinds.board import TYPES
 from blockpost.layout.plan import Plan
 from blockpost.layout.statement import kind_module
 from blockpost.layout.wiring import width_of
+from blockpost_host.wiring.meanings import meaning
 from blockpost_host.wiring.profiles import profile
 
 # Fitted to the heap that the examples and the benchmark's layouts take once they are loaded.
@@ -45,7 +46,7 @@ def _wiring_to_come(plan: Plan) -> int:
         rows, pins = len(plan.table(kind)), kind_module(kind).PINS
         for row in range(rows):
             if not any(plan.wiring.has(kind, pin[0], row, rows) for pin in pins):
-                keys = wanted(plan, kind, row)
+                keys = [key for key in wanted(plan, kind, row) if not meaning(kind, key).optional]
                 widths = [width_of(width, len(plan.cabs)) for key, _, width in pins if key in keys]
                 total += PER_PIN * sum(widths)
                 new_keys |= {(kind, key) for key in keys}

@@ -50,6 +50,11 @@ class Wants:
             for row in range(count_of(self._survey.plan, kind)):
                 yield kind, row
 
+    def _is_given(self, kind: str, key: str, frugal: bool) -> bool:
+        if meaning(kind, key).optional:
+            return not frugal and self._uses[kind, key] > 0
+        return not (frugal and meaning(kind, key).luxury)
+
     def slots(self, revisit: bool, frugal: bool) -> list[Slot]:
         """An object that is wired and works gets no more, unless `revisit`."""
         slots = []
@@ -57,6 +62,6 @@ class Wants:
             keys = self.needs(kind, row)
             if keys or revisit or (kind, row) not in self._survey.homes:
                 extras = self.extras(kind, row)
-                keys += [key for key in extras if not (frugal and meaning(kind, key).luxury)]
+                keys += [key for key in extras if revisit or self._is_given(kind, key, frugal)]
             slots += [Slot(kind, row, pin[0]) for pin in kind_module(kind).PINS if pin[0] in keys]
         return slots
