@@ -79,9 +79,8 @@ class Controller:
         from blockpost.quick import quicken
 
         railroad = Railroad(plan, remembered)
-        loading.shed(railroad, railroad.routes)
+        loading.drop_recall()
         io = Io(self.platform, railroad)
-        loading.shed(io, *io.devices.values())
         quicken(io)
         # Timers begun so far count from zero, and building took time: start the clock now.
         self._epoch = self._ticks_ms()

@@ -42,7 +42,6 @@ _KEPT = (
     "uses",
     "wiring",
 )
-_has_shed = False
 
 
 def pack(on: bool) -> None:
@@ -116,27 +115,7 @@ def edit(command: str, *arguments: object) -> "Iterator[Any]":
             pack(False)
 
 
-def shed(*owners: object) -> None:
-    """Where memory is short, free the constructors of these parts and of those that they own.
-
-    They have done their work, and are a tenth of the code. `fetch_rules` brings them back.
-    """
-    global _has_shed
-    if not _make_room(_ROOMY_BYTES + _PARSER_BYTES // 2):
-        _has_shed = True
-        for owner in owners:
-            owned = getattr(owner, "__dict__", {}).values()
-            for part in [owner] + [part for part in owned if hasattr(part, "STATE")]:
-                if part and "__init__" in type(part).__dict__:
-                    del type(part).__init__
-        _drop(lambda package, module: module == "recall")
-
-
 def fetch_rules() -> "Iterator[None]":
-    global _has_shed
-    if _has_shed:
-        _has_shed = False
-        drop_rules()
     return _fetch(_RULES)
 
 
@@ -148,6 +127,10 @@ def _is_parser(package: str, module: str) -> bool:
 
 def drop_parser() -> None:
     _drop(_is_parser)
+
+
+def drop_recall() -> None:
+    _drop(lambda package, module: module == "recall")
 
 
 def drop_spare() -> None:
@@ -174,5 +157,9 @@ def scrap(thing: object, *names: str) -> None:
 def read_plan(lines: "list[str]", generate: bool) -> "Plan | None":
     """None if the layout cannot run."""
     builder = load("layout.build").Builder(lines, generate).run()
-    plan: Plan | None = None if builder.problems() else builder.plan
+    if builder.problems():
+        return None
+    plan: Plan = builder.plan
+    for _ in load("layout.packing").pack(plan):
+        pass
     return plan

@@ -46,7 +46,7 @@ def _routes_between(paths: Paths, signal: int, button: int) -> Iterator[Route]:
         turnouts = {plan.turnouts.names[need >> 1]: LEGS[need & 1] for need in needs}
         if len(turnouts) == len(set(needs)):  # else paired machines would have to disagree
             blocks = [plan.blocks.names[plan.end_of(port) >> 1] for port in path]
-            yield Route("", paths.names[signal], paths.names[button], blocks, turnouts)
+            yield Route("", paths.name(signal), paths.name(button), blocks, turnouts)
 
 
 def _find_conflicts(plan: Plan, routes: list[Route]) -> None:
@@ -76,7 +76,7 @@ def control_table(plan: Plan, most: int = MOST_PATHS) -> ControlTable:
     used: Counter[str] = Counter()
     for signal in (s for s, controlled in enumerate(plan.signals["controlled"]) if controlled):
         for button in sorted(paths.stops.values()):
-            name = f"{paths.names[signal]}/{paths.names[button]}"
+            name = f"{paths.name(signal)}/{paths.name(button)}"
             try:
                 for rank, route in enumerate(_routes_between(paths, signal, button)):
                     if rank == most:

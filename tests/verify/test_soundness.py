@@ -94,7 +94,7 @@ def test_every_route_that_the_logic_can_find_is_tried():
     model = Model(scope(EVERYTHING + "; signal J at=N.west controlled; exit Z at=A.west"))
     paths = model.field.routes.paths
     routes = {
-        f"route {paths.names[signal]} {paths.names[button]}"
+        f"route {paths.name(signal)} {paths.name(button)}"
         for signal in model.field.geometry.entrances.values()
         for button in paths.stops.values()
         if any(paths.ranked(signal, button))

@@ -15,15 +15,16 @@ _CR = const(13)
 _CTRL_U = const(21)
 _ESCAPE = const(27)
 _DELETE = const(127)
+_USUAL_BYTES = const(128)
 
 
 class Editor:
     def __init__(self, output: "Output") -> None:
         self.echo = True
         self._output = output
-        self._buffer = bytearray(MAX_LINE_BYTES)
+        self._buffer = bytearray(_USUAL_BYTES)
         self._length = 0
-        self._overflowed = False
+        self._fault = ""  # why some of the line was lost
         self.previous = 0  # the last byte fed; the console drops a line feed that follows a return
         self._escape = 0  # 1 after ESC, 2 inside a longer sequence such as an arrow key
 
@@ -33,7 +34,7 @@ class Editor:
 
     def cancel(self) -> None:
         self._length = self._escape = 0
-        self._overflowed = False
+        self._fault = ""
         self._show(b"\r\n")
 
     def interject(self, text: str) -> None:
@@ -57,14 +58,21 @@ class Editor:
             self.cancel()
         elif byte in (_BACKSPACE, _DELETE):
             self._erase()
-        elif byte >= 0x20 or byte == _TAB:
-            if self._length == MAX_LINE_BYTES:
-                self._overflowed = True
-            else:
-                self._buffer[self._length] = byte
-                self._length += 1
-                self._show(bytes((byte,)))
+        elif (byte >= 0x20 or byte == _TAB) and self._has_room():
+            self._buffer[self._length] = byte
+            self._length += 1
+            self._show(bytes((byte,)))
         return False
+
+    def _has_room(self) -> bool:
+        if self._length == MAX_LINE_BYTES:
+            self._fault = f"the limit of {MAX_LINE_BYTES} bytes"
+        elif self._length == len(self._buffer):
+            try:
+                self._buffer.extend(bytes(_USUAL_BYTES))
+            except MemoryError:
+                self._fault = "there is memory for"
+        return self._length < min(len(self._buffer), MAX_LINE_BYTES)
 
     def _erase(self) -> None:
         if self._length:
@@ -74,10 +82,10 @@ class Editor:
             self._show(b"\b \b")
 
     def take(self) -> str:
-        data, overflowed = bytes(self._buffer[: self._length]), self._overflowed
+        data, fault = bytes(self._buffer[: self._length]), self._fault
         self.cancel()
-        if overflowed:
-            raise Mistake(f"the line is longer than the limit of {MAX_LINE_BYTES} bytes; split it")
+        if fault:
+            raise Mistake(f"the line is longer than {fault}; split it")
         try:
             return data.decode()
         except UnicodeError:

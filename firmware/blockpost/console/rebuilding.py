@@ -39,6 +39,8 @@ def read(console: "Console", source: "Iterable[str]", is_draft: bool = True) -> 
         yield from builder.steps()
         plan: Plan = builder.plan
         problems, warnings = builder.problems(), builder.warnings
+        if not problems:
+            yield from load("layout.packing").pack(plan)
     finally:
         loading.scrap(builder)
         loading.drop_parser()

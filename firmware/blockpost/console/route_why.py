@@ -96,7 +96,7 @@ def why_signal(
             if routes.blocks.fate[block] == EMERGENCY and railroad.timers.running(timer):
                 yield f"the emergency release frees {label} in {_seconds(railroad, timer)}"
             else:
-                name = routes.paths.names[signal]
+                name = routes.paths.name(signal)
                 yield f"{label} is locked for the train; if none is coming, type unlock {name}"
         elif not block & 15:
             yield None

@@ -33,7 +33,8 @@ def _button(routes: "Routes", name: str, entrance: bool) -> int:
     if index != NONE and (signal == NONE or not (entrance and plan.signals["controlled"][signal])):
         return len(plan.signals) + index
     if signal == NONE:
-        raise Mistake(f"no signal or exit {brief(name)}{hint(name, routes.paths.names)}")
+        names = map(routes.paths.name, range(len(routes.paths.at)))
+        raise Mistake(f"no signal or exit {brief(name)}{hint(name, names)}")
     return signal
 
 
@@ -101,7 +102,7 @@ def _signal(railroad: "Railroad", signal: int) -> "Pairs":
     end = routes.exit[signal]
     return [
         ("button", routes.BUTTONS[routes.button(signal)]),
-        ("route", "none" if end == NONE else routes.paths.names[end]),
+        ("route", "none" if end == NONE else routes.paths.name(end)),
     ]
 
 

@@ -19,9 +19,10 @@ _MOST_WIRES = 16
 def event_text(railroad: "Railroad", number: int) -> str:
     events = railroad.events
     slot = number % events.size
-    if events.topic[slot] == NOTE:
+    topic = events.topic[slot]
+    if topic == NOTE:
         return events.notes.get(slot, "(an old note, no longer kept)")
-    kind, key, words = events.topics[events.topic[slot]]
+    kind, key, words = events.kinds[topic], events.keys[topic], events.words[topic]
     value = events.value[slot]
     if words is None:
         text = str(value)

@@ -27,8 +27,7 @@ class Paths:
     def __init__(self, plan: "Plan") -> None:
         self.plan = plan
         signals, exits = plan.signals, plan.table("exit")
-        self.at: list[int] = signals["at"] + exits["at"]
-        self.names = signals.names + exits.names
+        self.at: list[int] = list(signals["at"]) + exits["at"]
         self.stops: dict[int, int] = {}  # by block end: the button at which a route ends there
         for button, end in enumerate(self.at):
             if button >= len(signals) or signals["controlled"][button]:
@@ -36,7 +35,13 @@ class Paths:
         self.flanks = load("layout.flanks").Flanks(plan) if plan.table("classify") else None
 
     def label(self, button: int) -> str:
-        return ("signal " if button < len(self.plan.signals) else "exit ") + self.names[button]
+        signals = self.plan.signals
+        if button < len(signals):
+            return signals.label(button)
+        return self.plan.table("exit").label(button - len(signals))
+
+    def name(self, button: int) -> str:
+        return self.label(button).partition(" ")[2]
 
     def _needs(self, port: int) -> "list[int]":
         plan = self.plan

@@ -56,11 +56,11 @@ class Plan:
         return self.tables[kind]
 
     def leg(self, turnout: int, position: int) -> int:
-        return 2 * (len(self.blocks.names) + turnout) + position
+        return 2 * (self.blocks.count + turnout) + position
 
     def turnout_of(self, port: int) -> int:
         """The turnout that has this port as a leg; negative for a block end."""
-        return (port >> 1) - len(self.blocks.names)
+        return (port >> 1) - self.blocks.count
 
     def end_of(self, port: int) -> int:
         """The block end at or behind a port."""

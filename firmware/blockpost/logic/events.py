@@ -26,7 +26,9 @@ class Events:
             size *= 2
         self.size = size
         self.count = 0  # events logged so far; the latest is in slot (count - 1) % size
-        self.topics: list[tuple[str, str, Words]] = []
+        self.kinds: list[str] = []  # these three by topic
+        self.keys: list[str] = []
+        self.words: list[Words] = []
         self.topic = bytearray(size)
         self.index = ints(size)
         self.value = ints(size)
@@ -39,14 +41,16 @@ class Events:
 
     def declare(self, kind: str, key: str, words: "Words", logged: bool = True) -> int:
         """Make a topic. Its value picks one of `words`, or an object if `words` names a kind."""
-        self.topics.append((kind, key, words))
+        self.kinds.append(kind)
+        self.keys.append(key)
+        self.words.append(words)
         self._logged.append(logged)
         self._listeners.append(())
-        return len(self.topics) - 1
+        return len(self.keys) - 1
 
     def listen(self, kind: str, key: str, listener: "Listener") -> None:
         """`listener(index, value)` is called from inside the change, so it must be brief."""
-        topic = [topic[:2] for topic in self.topics].index((kind, key))
+        topic = list(zip(self.kinds, self.keys)).index((kind, key))
         self._listeners[topic] += (listener,)
 
     def emit(self, topic: int, index: int, value: int) -> None:

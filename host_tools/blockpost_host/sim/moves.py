@@ -239,7 +239,7 @@ class Moves:
         path, routes = [p.port_in for p in passages], self._routes_between(signal, button)
         if path not in routes:
             return []
-        command = f"route {self._paths.names[signal]} {self._paths.names[button]}"
+        command = f"route {self._paths.name(signal)} {self._paths.name(button)}"
         command += f" alternative={routes.index(path)}" if routes.index(path) else ""
         ports = path + [passage.port_out for passage in passages[:-1]]
         hand = self.plan.turnouts["hand"]

@@ -63,13 +63,13 @@ class Dispatcher:
         plan, routes = self._field.plan, self._field.routes
         paths = routes.paths
         for signal in self._field.geometry.entrances.values():
-            self._pulls[signal] = Step("pull " + paths.names[signal], partial(routes.pull, signal))
+            self._pulls[signal] = Step("pull " + paths.name(signal), partial(routes.pull, signal))
             self._unlocks[signal] = self._job(
-                "unlock " + paths.names[signal], partial(self._unlock, signal)
+                "unlock " + paths.name(signal), partial(self._unlock, signal)
             )
             for button in self._exits_from(signal):
                 for rank, path in enumerate(self._paths(signal, button)):
-                    text = f"route {paths.names[signal]} {paths.names[button]}"
+                    text = f"route {paths.name(signal)} {paths.name(button)}"
                     text += f" alternative {rank}" if rank else ""
                     book = partial(routes.setting.book, [(signal, button, path)])
                     self._routes.append(

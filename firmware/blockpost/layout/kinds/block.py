@@ -90,8 +90,9 @@ def finish(builder: "Builder") -> "Iterator[None]":
             cause = f"{blocks.label(block)} is {length} ft long, but a cab needs {needed} to stop"
             fix = f"; lengthen it, or give {cabs.label(worst)} a lower top= or a higher brake="
             builder.warnings.append((line, cause + fix))
+        for flag in FLAGS:
+            blocks[flag][block] = bool(blocks[flag][block])
         yield
-    blocks.pack("stop", *FLAGS)
 
 
 def needs(plan: "Plan", block: int) -> "list[str]":
