@@ -2,9 +2,11 @@
 
     train D=cab=1 direction=east leads=0 ... blocks=B:e?,C:e,D:e
     mark=F:4
+    driven=yes
 
 Blocks go tail first, each with the way that the train heads in it, and `?` if it was not detected
 there. The last is the one that the key names, so a line that was cut short shows itself.
+`driven` says that a cab had a train, which may have moved since.
 """
 
 from blockpost.compat import const
@@ -69,8 +71,10 @@ class Archive:
         self._timers.start(self._timer, _STORE_MS)
 
     def _mode_changed(self, _: int, mode: int) -> None:
-        if mode == RUNNING and self.parking:
-            self._set_parking(0)
+        if mode == RUNNING:
+            self._memory.remember("driven", "yes")  # at once, before the train can move
+            if self.parking:
+                self._set_parking(0)
 
     def _set_parking(self, parking: int) -> None:
         self.parking = parking
@@ -108,6 +112,7 @@ class Archive:
                     marks[cab.train.crept] |= MET  # it may be in there
             marked = [f"{blocks[b]}:{mark & SEEN}" for b, mark in enumerate(marks) if mark & SEEN]
             facts[name] = ",".join(marked)
+        facts["driven"] = "yes" if running else ""
         for key, value in facts.items():
             self._memory.remember(key, value)
 

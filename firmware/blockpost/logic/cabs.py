@@ -62,7 +62,7 @@ class Cabs:
     def _wake_watchers(self, block: int) -> None:
         self._wake_holder(block)
         for cab in self.waiting:
-            if cab.next == block or cab.after == block:
+            if cab.next == block or cab.after == block or cab.train.crept == block:
                 self.wake(cab)
 
     def step(self) -> None:

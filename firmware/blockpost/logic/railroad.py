@@ -86,7 +86,7 @@ class Railroad:
         )  # fmt: skip
         self.orders = Orders(core, track, holds, trains, occupancy, cabs, alarms, drive)
         self.coupling = Coupling(*known, lookout, alarms, following)
-        self.roster = roster = Roster(core, holds, trains, stock, occupancy)
+        self.roster = roster = Roster(core, track, holds, trains, stock, occupancy)
         self.archive = Archive(core, memory, stock, cabs, turnouts, roster)
         self.taking = Taking(*known, lookout, feeds, following, drive, roster, self.archive)
         self._add_interlocking(core)

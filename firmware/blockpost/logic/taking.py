@@ -179,7 +179,8 @@ class Taking:
         for block in blocks[:1] + ([] if self._plan.options["keep"] else blocks[-1:]):
             self._refuse(block, self._unavailable(block) or self._empty(block))
         self._take(cab, exits, side, blocks)
-        self._trains.recall(cab.train, {"leads": 0})  # whoever takes it has seen which way it is
+        if cab.train.leads == BOTH:  # whoever takes it has seen which way it is
+            self._trains.recall(cab.train, {"leads": 0})
 
     def choose(self, block: int) -> None:
         self.chosen = block
@@ -260,8 +261,6 @@ class Taking:
                 self._trains.entered[block] or self._cabs.all[holder].moving
             ):
                 cause = ""  # it is only connected ahead of a train that stands
-            if state[block] != CLEAR and self._occupancy.blind[block]:
-                cause = cause or "is not known to be empty; if it is, say so with vacant"
             if cause:
                 raise Refused(f"unseen cars may stand in {self._label(block)}, which {cause}")
             kept.insert(0, rear)

@@ -64,6 +64,7 @@ class Trains:
         self._on_front = events.declare("cab", "front", "block")
         self._on_mode = events.declare("cab", "mode", MODES)
         self._on_alarm = events.declare("cab", "alarm", ALARMS)
+        self._on_reached = events.declare("cab", "reached", "block", False)  # by its tail
         self._on_name = events.declare("cab", "named", None, False)
         self._cabs = core.plan.cabs
 
@@ -153,6 +154,7 @@ class Trains:
     def reach_back(self, train: Train, block: int) -> None:
         self.entered[block] = IN
         train.tail, train.crept = block, NONE
+        self._events.emit(self._on_reached, train.index, block)
 
     def turn(self, train: Train) -> None:
         """The tail becomes the front. What it may have crept into is now behind it."""
