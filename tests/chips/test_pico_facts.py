@@ -25,10 +25,11 @@ def test_only_one_mark_is_written_to_flash_under_a_moving_train_since_that_stall
     with settled(layout) as session:
         storage = session.runtime.controller.storage
         written, write = [], storage.write
+        play(session, "occupy A\nstart 1 A east")
         storage.write = lambda record, lines: (written.append(record), write(record, lines))
-        play(session, "occupy A\nstart 1 A east\ninput cab 1 throttle=10\nwait 1")
+        play(session, "input cab 1 throttle=10\nwait 1")
         play(session, "expect cab 1 moving=yes\nthrow T reverse\nwait 5")
         play(session, "throw T normal\nwait 5\nthrow T reverse\nwait 5\nrefuse save")
         assert written == ["memory"]
         play(session, "input cab 1 throttle=0\nwait 5")
-        assert written == ["memory"] * 2
+        assert written == ["memory"] * 3  # the turnouts, and then the trains

@@ -149,7 +149,8 @@ def test_no_cab_has_power_until_a_node_that_may_have_kept_its_relays_answers():
         assert session.world.feeds[0].cabs == {0} and session.board.driven[0] == 0
         assert "no cab has power until chip N works" in about_chips(session)[-1]
         del session.harness.chips["N"].power_cut
-        play(session, "mend all\nwait 1.5\nexpect train X speed=0")
+        play(session, "mend all\nwait 1.5\nexpect train X speed=0\nexpect cab 1 latched=yes")
+        play(session, "input cab 1 throttle=0\ninput cab 1 throttle=20\nwait 0.5")
         assert session.board.driven[0] > 0 and not session.world.feeds[0].cabs
 
 

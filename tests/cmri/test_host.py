@@ -132,7 +132,8 @@ def test_a_bad_node_fails_safe_and_is_initialised_again(railroad, trouble):
     assert any("chip N has failed" in line for line in session.order("log"))
     broken = False
     session.harness.chips["N"].power_cut()
-    play(session, "wait 1.2\nexpect block B occupied=no")
+    play(session, "wait 1.2\nexpect block B occupied=no\nexpect cab 1 latched=yes")
+    play(session, "input cab 1 throttle=0\ninput cab 1 throttle=20\nwait 0.5")
     assert session.board.driven[0] > 0 and session.world.feeds[0].cabs == {0}
 
 

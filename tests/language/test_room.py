@@ -202,7 +202,15 @@ def test_no_train_waits_inside_a_route_or_on_plain_line_beyond_a_junction():
 
 
 def test_trains_that_only_meet_head_on_get_no_warning():
-    assert warnings(layout(4, "block A start\ntrack A B C D E\noption longest=2000 keep=1")) == []
+    assert warnings(layout(4, "block A start\ntrack A B C D E\noption longest=2000")) == []
+    assert warnings(layout(4, "block A start\ntrack A B C D E\noption keep=1")) == []
+
+
+@pytest.mark.parametrize(("keep", "warned"), [(1, "300"), (2, "900"), (3, None)])
+def test_too_few_kept_blocks_for_the_longest_train(keep, warned):
+    plan = f"block C length=300\ntrack A B C D E F\noption longest=1000 keep={keep}"
+    feet = [text.split()[3] for text in warnings(layout(1, plan)) if "guards only" in text]
+    assert feet == ([warned] if warned else [])
 
 
 @pytest.mark.parametrize(("length", "sound"), [(700, False), (800, False), (888, True)])

@@ -159,11 +159,12 @@ def walk(session, seed, steps, physical):
         homes = [
             name for name, on in zip(plan.blocks.names, plan.blocks["start"], strict=True) if on
         ]
-        for cab, block in zip(plan.cabs.names, pick.sample(homes, 3), strict=True):
-            side = pick.choice(["east", "west"])
-            history.append(f"place t{cab} {block} {side}")
+        places = [f"{block} {pick.choice(['east', 'west'])}" for block in pick.sample(homes, 3)]
+        for cab, place in zip(plan.cabs.names, places, strict=True):
+            history.append(f"place t{cab} {place}")
             perform(session, history[-1])
-            history.append(f"start {cab} {block} {side}")
+        for cab, place in zip(plan.cabs.names, places, strict=True):
+            history.append(f"start {cab} {place}")
             session.command(history[-1])
     fixed = {}
     for _ in range(steps):

@@ -186,3 +186,61 @@ def test_a_train_counts_as_moving_for_as_long_as_it_rolls(mph):
         while session.show("cab", "1")["moving"] == "yes":
             session.advance(10)
         go(session, "expect train T speed=0")
+
+
+RING = CABS + starts("A") + "track A B C D E F G H A\n"
+CUT = "reboot; wait 7;"
+
+
+@pytest.mark.parametrize(
+    ("moved", "believed"),
+    [
+        ("occupy E", "2"),  # the first is over the gap
+        ("occupy E; vacate D; wait 6; occupy C; vacate B", "none"),
+        ("occupy E; vacate D; wait 6; occupy C; vacate B; wait 6; occupy D; vacate C", "none"),
+        ("occupy E; vacate D", "2"),
+    ],
+)
+def test_trains_that_moved_on_before_a_power_cut_are_not_mistaken(moved, believed):
+    with settled(RING) as session:
+        go(session, "occupy B D; take 1 D east; take 2 B east; wait 3")
+        go(session, "input cab 1 throttle=20; input cab 2 throttle=20; wait 1")
+        go(session, f"{moved}; {CUT}")
+        for cab in "12":
+            reply = session.command("start " + cab)
+            assert ("take " + cab in (reply.error or "")) == (cab != believed)
+
+
+def test_stock_put_beside_a_parked_train_does_not_cast_doubt_on_it():
+    run(RING, f"occupy B; take 1 B east; park; occupy C; {CUT} start 1; expect cab 1 aspect=red")
+
+
+def test_a_train_that_went_in_among_stock_as_the_power_failed_still_shares_the_block():
+    run(
+        RING,
+        f"""occupy B C; take 1 B east; wait 3; switching 1 on
+        input cab 1 forestall=on throttle=4; wait 1; vacate B; {CUT}
+        input cab 1 forestall=off throttle=0; take 1 C east; expect cab 1 aspect=red""",
+    )
+
+
+def test_take_keeps_the_side_that_unseen_cars_are_on():
+    run(
+        LINE + "option keep=1\n",
+        """occupy F; take 1 F east; direction 1 west; wait 2; release 1
+        take 1 F west; expect cab 1 cars=ahead front=E""",
+    )
+
+
+def test_kept_blocks_are_taken_before_they_are_vouched_for():
+    run(LINE + "option keep=1 bias=no\n", "take 1 D east; vacant all; expect block C cab=1")
+
+
+def test_a_parked_train_that_a_tail_reaches_into_is_forgotten():
+    run(
+        LINE,
+        """occupy A B; take 2 A west; release 2; take 1 B west
+        input cab 1 forestall=on throttle=3; wait 1; input cab 1 forestall=off throttle=0
+        wait 4; direction 1 east; wait 1; input cab 1 forestall=on; input cab 1 forestall=off
+        expect block A cab=1; release 1; refuse start 2""",
+    )

@@ -99,7 +99,7 @@ def restraints(railroad: "Railroad", cab: "Cab") -> "Iterator[str]":
         elif _hangs_out(railroad, cab):
             yield (
                 f"rule 6: it is not wholly inside {railroad.plan.blocks.label(train.front)}; "
-                "if it is too long, back it out, and if not, check the block's length="
+                "forestall to draw it in, or if it is too long, back it out"
             )
     if railroad.drive.latched[cab.index]:
         yield "rule T9: its throttle was left open; shut it, and it will drive again"

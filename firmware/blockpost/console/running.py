@@ -33,7 +33,12 @@ def start(console: "Console", words: "list[str]") -> "Reply":
     if len(words) != 1:
         arguments(words, 3, 3, _START)
         cab, block = _cab(console, words[0]), railroad.plan.blocks.need(words[1])
+        known = railroad.roster.parked_in(block) != NONE
         railroad.taking.start(cab, block, choose(words[2], SIDES, "direction"))
+        joined = [b for b in railroad.holds.chain(cab.train.tail) if railroad.occupancy.shows(b)]
+        if joined[1:] and not known:
+            names = ",".join([railroad.plan.blocks.names[b] for b in reversed(joined)])
+            yield f"all in {names} is taken as one train; if it is not, release and use take"
     elif fold(words[0]) == "all" and railroad.plan.cabs.find(words[0]) == NONE:
         yield from _start_all(console)
     else:

@@ -30,8 +30,10 @@ def vacant(console: "Console", words: "list[str]") -> "Reply":
         return
     named = [blocks.need(word) for word in words]
     for block in named:  # all or none
-        if unbiased.objection(block):
-            raise Refused(f"{blocks.label(block)} {unbiased.objection(block)}")
+        cause = unbiased.objection(block)
+        if cause:
+            cure = "; release it first" if railroad.trains.entered[block] else ""
+            raise Refused(f"{blocks.label(block)} {cause}{cure}")
     for block in named:
         unbiased.vacate(block)
         yield None

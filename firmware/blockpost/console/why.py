@@ -5,6 +5,7 @@ from blockpost.console.console import arguments
 from blockpost.layout.names import choose
 from blockpost.layout.table import NONE
 from blockpost.logic import rulebook
+from blockpost.logic.modes import ON_SIGHT
 from blockpost.logic.rulebook import ASPECTS, CONDITION, FREE, NEXT, RULE_FOR, SHUNT_ROUTE
 from blockpost.logic.turnouts import POSITIONS, UNKNOWN
 
@@ -86,9 +87,10 @@ def _not_connected(railroad: "Railroad", leaving: int, cab: int) -> str:
 
 
 def _occupied(railroad: "Railroad", leaving: int, cab: int) -> str:
-    seen = railroad.occupancy.state[railroad.track.beyond[leaving] >> 1]
+    block = railroad.track.beyond[leaving] >> 1
+    seen = railroad.occupancy.state[block]
     what = " is occupied" if seen else " may hold unseen cars of a parked train"
-    return _block_beyond(railroad, leaving) + what
+    return _block_beyond(railroad, leaving) + what + railroad.occupancy.cure(block)
 
 
 _EXPLAINERS = {
@@ -147,6 +149,11 @@ def why_cab(console: "Console", index: int) -> "Reply":
                 console, railroad.holds.exit[cab.train.front], index, cab.reason, cab.after_reason
             )
         ]
+    if cab.switching and cab.reason == rulebook.OCCUPIED and cab.train.mode == ON_SIGHT:
+        reason, leaving = railroad.control.beyond_stock(cab)
+        if reason not in (rulebook.OCCUPIED, rulebook.BUFFER):
+            lines.append(rule_text(console, leaving, index, reason, FREE))
+            lines.append("it may be pushing the stock that far; to couple, hold forestall")
     # Gathered first, since the railroad moves on between one yield and the next.
     yield from lines + list(restraints(railroad, cab))
 
@@ -202,7 +209,8 @@ def why_turnout(console: "Console", turnout: int) -> "Reply":
         lines.append("it is waiting for " + cause)
     obstacle = turnouts.obstacle(turnout)
     lines.append("it cannot be thrown: it " + obstacle if obstacle else "nothing locks it")
-    if obstacle.endswith("which is occupied") and not table["hand"][turnout]:
+    by_itself = railroad.autoswitches and turnout in railroad.autoswitches.working
+    if obstacle.endswith("which is occupied") and not (table["hand"][turnout] or by_itself):
         lines.append(f"if the points are clear, type throw {name} normal|reverse onsight")
     if turnouts.isolated[turnout]:
         lines.append(f"to give it back, type isolate {name} off")

@@ -113,6 +113,7 @@ class Faults:
         railroad = self._railroad
         plan, feeds = railroad.plan, railroad.feeds
         every_cab = (kind, key) == ("system", "stop")
+        loss.matters = True
         if kind == "cab" and key in _CAB_KEYS:
             loss.cabs.add(index)
         elif kind == "block" and key != "button":
@@ -141,14 +142,16 @@ class Faults:
             yield
         if loss.unswept:  # every cab has failed, so no block is fed
             feeds.sweep()
+        for index in loss.cabs:
+            self._io.devices["cabs"].read_again(index)
+        if loss.matters or loss.cabs:
+            self._railroad.orders.recover()
         yield from self._count(loss, -1)
 
     def _count(self, loss: "_Loss", change: int) -> "Iterator[None]":
         railroad = self._railroad
         for index in sorted(loss.cabs):
             cab = railroad.cabs.all[index]
-            if change < 0:
-                self._io.devices["cabs"].read_again(index)
             railroad.orders.fail_cab(cab, _tally(self._cabs, index, change))
             for block in railroad.holds.chain(cab.train.tail):
                 railroad.feeds.review(block, index)
@@ -170,6 +173,7 @@ class _Loss:
         self.cabs: set[int] = set()
         self.turnouts: set[int] = set()
         self.stuck: dict[int, int] = {}  # by block: the cab whose relay may still be closed
+        self.matters = False  # it has more than lamps
         self.unswept = False  # latching relays were never opened after power-up
 
 

@@ -96,3 +96,11 @@ class Plan:
         """Every block end that a train leaving by `end` could enter."""
         joint = self.joint
         return [self.end_of(joint[port]) for port in self.outlets(end) if joint[port] != NONE]
+
+    def within(self, block: int, steps: int) -> "set[int]":
+        """It, and the blocks that a train could reach from it by crossing so many gaps."""
+        ends, blocks = [2 * block, 2 * block + 1], {block}
+        for _ in range(steps):
+            ends = list({entry ^ 1 for end in ends for entry in self.entries(end)})
+            blocks.update([end >> 1 for end in ends])
+        return blocks

@@ -10,6 +10,7 @@ from blockpost.layout.plan import NORMAL, REVERSE
 from blockpost.layout.table import NONE
 from blockpost.logic.occupancy import CLEAR, FADING
 from blockpost.logic.rulebook import FREE, UNPROVEN
+from blockpost.logic.turnouts import UNKNOWN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ TEPSR, RWZR, _NWZR, NWCR, RWCR, _LR, _RWR, RESTORE = [_BITS[name] for name in RE
 _TIMED, _CALLED, _CANCELLED, DOOR, _OST, _FREE, _NORMAL, _REVERSE, _OBEYING, _FAILED = [
     _BITS[name] for name in CONTACTS
 ]
-_FOUND = const(1 << 18)  # it has had its first look at the switch
+_FOUND = const(1 << 18)  # it has first known where the switch lies
 INDICATIONS = ("normal", "reverse", "dark")
 _RETRY_MS = const(250)
 
@@ -195,7 +196,7 @@ class Autoswitches:
             bits &= ~_TIMED
         elif not bits & _TIMED and not timers.running(self._timer + index):
             timers.start(self._timer + index, self._table["time"][index])
-        if not bits & _FOUND:
+        if not bits & _FOUND and position != UNKNOWN:
             bits |= _FOUND | (_CALLED if position == REVERSE else 0)
         if position == NORMAL and bits & RWZR and (turnouts.fault[turnout] or not waiting):
             bits |= _CANCELLED  # it has jammed, or the train has gone on without it

@@ -8,6 +8,7 @@ from blockpost.logic.occupancy import DETECTED
 from blockpost.logic.rulebook import (
     AGAINST,
     BUFFER,
+    BY_HAND,
     CONDITION,
     CREEP,
     DIAMOND,
@@ -136,6 +137,8 @@ class Control:
         _, _, _, aspect, limit = RULE_FOR[4 * CONDITION[reason] + CONDITION[after_reason]]
         cut = self._cabs.stopped or train.alarm != 0
         barred = holds.barred[cab.index]
+        if cab.switching and reason == OCCUPIED and train.mode == ON_SIGHT:
+            reason = self.beyond_stock(cab)[0]
         if self._diamonds and self._diamonds.stock_across(train) != NONE:
             aspect = FLASHING_RED
             limit = CREEP if cab.forestall and not barred else STOP
@@ -150,6 +153,17 @@ class Control:
         if cut or cab.turning or self._pausing[cab.index] or train.mode == PARKING:
             limit = STOP
         self._cabs.publish(cab, aspect, limit, cut)
+
+    def beyond_stock(self, cab: "Cab") -> "tuple[int, int]":
+        """T6: it may be pushing all the stock ahead. What holds that, and at which block end."""
+        leaving, reason = self._holds.exit[cab.train.front], OCCUPIED
+        for _ in self._state:  # a ring may be full of stock
+            leaving = self._track.beyond[leaving] ^ 1
+            cab.after = self._track.beyond[leaving] >> 1  # so that a change there wakes it
+            reason = self._look(leaving, cab.index)
+            if reason != OCCUPIED:
+                break
+        return (reason if reason > BY_HAND else OCCUPIED), leaving
 
     def _limit_at_red(self, cab: "Cab", reason: int) -> int:
         front = cab.train.front

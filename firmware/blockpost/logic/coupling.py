@@ -107,15 +107,18 @@ class Coupling:
             cut = engine + 1
             while cut < len(blocks) and shows(blocks[cut]) and not mark[blocks[cut]] & SUSPECT:
                 cut += 1
-            if cut == len(blocks) and not (doubtful or train.alarm == PARTED):
-                cut -= 1
+            if not (doubtful or train.alarm == PARTED or any(map(shows, blocks[cut:]))):
+                # There is no gap inside it, so the cars are in the last block that shows any.
+                if cut == len(blocks) or cut - 1 > engine:
+                    cut -= 1
                 block = blocks[cut]
         elif block in blocks:
             cut = blocks.index(block)
         else:
             raise self._refusal(cab, "is not part of its train", block)
         if cut <= engine:
-            raise self._refusal(cab, "holds its engine; draw on into the next block first", block)
+            cure = "draw on into the next block first, or reverse if you have been pushing"
+            raise self._refusal(cab, "holds the front of its train; " + cure, block)
         for block in reversed(blocks[cut:]):
             self._give_up(cab, block, doubtful)
         self._settle(cab, 0)

@@ -253,14 +253,14 @@ class Following:
                     self._crept_in(cab, block)
 
     def _trim(self, train: "Train") -> None:
-        """1B. Only a live detector is 'further on': a fading one may be a train vanishing."""
+        """1B. A block that is only fading is not 'further on': the train may be vanishing."""
         before, state = self._holds.before, self._state
         spare = -self._keep
         block = train.tail
         while block != train.front and state[block] == CLEAR:
             spare += 1
             block = before[block]
-        while state[block] != DETECTED:
+        while not self._occupancy.shows(block):
             if block == train.front:
                 return
             block = before[block]

@@ -27,6 +27,7 @@ class Handover:
         plan = old.plan
         old.archive.store()
         self.facts, self.unsaved = old.memory.facts, old.memory.unsaved
+        self.facts.pop("driven", "")  # no train can move before the new railroad has it
         self.stopped = old.cabs.stopped
         self._names = {kind: plan.table(kind).names for kind in ("cab", "block", "turnout")}
         self._position, self._occupancy = old.turnouts.position, old.occupancy.state
@@ -60,6 +61,7 @@ class Handover:
             block = self._same(new, "block", was)
             if block != NONE and state == CLEAR:
                 new.occupancy.vouch(block)
+        new.settle()  # a lock or a self-restoring switch must prove the turnout under a train
         for was, (controls, train) in enumerate(self._cabs):
             index = self._same(new, "cab", was)
             if index != NONE:  # an idle cab has these too

@@ -34,17 +34,17 @@ class Homing:
         turnouts: "Turnouts",
     ) -> None:
         self._timers = core.timers
-        self._plan = core.plan
         self._state = occupancy.state
         self._cabs = cabs
         self._memory = memory
         self._turnouts = turnouts
         self._keys: dict[int, str] = {}
         self._near: dict[int, list[int]] = {}  # by block: the turnouts that it can hold up
+        keep = core.plan.options["keep"]
         for turnout, feedback in enumerate(core.plan.turnouts["feedback"]):
             if not feedback:
                 key = self._keys[turnout] = turnouts.key("turnout", turnout)
-                for block in self._within_keep(turnouts.block_of(turnout)):
+                for block in core.plan.within(turnouts.block_of(turnout), keep):
                     self._near.setdefault(block, []).append(turnout)
                 stored = memory.facts.get(key, "")
                 turnouts.last[turnout] = stored.startswith(LEGS[REVERSE])
@@ -59,14 +59,6 @@ class Homing:
         events.listen("turnout", "fault", self._home)
         events.listen("turnout", "position", self._moved)
         events.listen("cab", "moving", self._stood)
-
-    def _within_keep(self, block: int) -> "set[int]":
-        """It, and the blocks from which an engine's unseen cars could reach it."""
-        ends, blocks = [2 * block, 2 * block + 1], {block}
-        for _ in range(self._plan.options["keep"]):
-            ends = list({entry ^ 1 for end in ends for entry in self._plan.entries(end)})
-            blocks.update([end >> 1 for end in ends])
-        return blocks
 
     def _trusted(self, turnout: int) -> bool:
         remembered = self._memory.facts

@@ -113,6 +113,11 @@ class Occupancy:
         """Is something detected in it, or was it when the detector last could see?"""
         return self.state[block] == DETECTED or self.blind[block] == HIDDEN
 
+    def cure(self, block: int) -> str:
+        """The ending for a message that calls a block occupied, if it may be only unproved."""
+        unsure = self.state[block] != CLEAR and self.blind[block] and not self.shows(block)
+        return "; if it is empty, say so with vacant" if unsure else ""
+
     def _set(self, block: int, state: int) -> None:
         was = self.state[block]
         self.state[block] = state

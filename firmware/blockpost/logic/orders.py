@@ -4,7 +4,7 @@ from blockpost.errors import Refused
 from blockpost.layout.table import NONE
 from blockpost.logic.cab import CALLED, ON
 from blockpost.logic.events import OFF_ON
-from blockpost.logic.rulebook import FAILED
+from blockpost.logic.rulebook import STOP
 from blockpost.logic.trains import ENTERED, NO_ALARM, PARTED
 
 TYPE_CHECKING = False
@@ -109,17 +109,17 @@ class Orders:
         """The chip with the block's detector or relays has gone silent, or has come back."""
         track = self._track
         if failed != track.failed[block]:
-            for cab in self._cabs.waiting:
-                kept = cab.next == block or self._holds.holder[block] == cab.index
-                if kept and cab.reason == FAILED and not failed:
-                    self._drive.latch(cab.index)
             track.failed[block] = failed
             track.failures += 1 if failed else -1
             self._occupancy.doubt(block)
             track.touch(block)
 
     def fail_cab(self, cab: "Cab", failed: bool) -> None:
-        if cab.broken and not failed and cab.train.front != NONE:
-            self._drive.latch(cab.index)
         cab.broken = failed
         self._cabs.wake(cab)
+
+    def recover(self) -> None:
+        """T9: a chip is about to come back, and any train that is held may be held by it."""
+        for cab in self._cabs.waiting:
+            if cab.limit == STOP:
+                self._drive.latch(cab.index)

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from blockpost.logic.routes import Routes
     from blockpost.logic.signals import Signals
     from blockpost.logic.single_track import SingleTrack
+    from blockpost.logic.strays import Strays
     from blockpost.logic.unbiased import Unbiased
 
 
@@ -44,7 +45,7 @@ class Railroad:
     A part is given only parts that were made before it.
     """
 
-    # These are imported and made only for a layout that has them.
+    # These are imported and made only where they are needed.
     diamonds: "Diamonds | None" = None
     singles: "SingleTrack | None" = None
     signals: "Signals | None" = None
@@ -52,6 +53,7 @@ class Railroad:
     autoswitches: "Autoswitches | None" = None
     locks: "Locks | None" = None
     unbiased: "Unbiased | None" = None
+    strays: "Strays | None" = None
 
     def __init__(self, plan: "Plan", remembered: "dict[str, str] | None" = None) -> None:
         core = Core(plan)
@@ -86,7 +88,7 @@ class Railroad:
         )  # fmt: skip
         self.orders = Orders(core, track, holds, trains, occupancy, cabs, alarms, drive)
         self.coupling = Coupling(*known, lookout, alarms, following)
-        self.roster = roster = Roster(core, track, holds, trains, stock, occupancy)
+        self.roster = roster = Roster(core, holds, trains, stock, occupancy)
         self.archive = Archive(core, memory, stock, cabs, turnouts, roster)
         self.taking = Taking(*known, lookout, feeds, following, drive, roster, self.archive)
         self._add_interlocking(core)
@@ -98,6 +100,10 @@ class Railroad:
             from blockpost.logic.recall import recall
 
             recall(plan, memory.facts, stock, occupancy, roster)
+        if "driven" in memory.facts:
+            from blockpost.logic.strays import Strays
+
+            self.strays = Strays(core, track, stock, occupancy, turnouts, roster)
 
     def _add_lineside(self, core: Core) -> None:
         plan, track, holds, lookout = self.plan, self.track, self.holds, self.lookout

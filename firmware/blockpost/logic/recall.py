@@ -39,8 +39,6 @@ def recall(
     for block, mark in enumerate(stock.mark):
         if mark & SEEN and not plan.options["bias"]:
             occupancy.assume(block, True)
-    if "driven" in facts:
-        roster.may_have_moved()
 
 
 def _park(plan: "Plan", roster: "Roster", front: str, cab: int, pairs: "dict[str, str]") -> str:

@@ -1,10 +1,9 @@
 """T8: the trains that no cab is driving, each as it stood when it was last known."""
 
-from blockpost.compat import const
 from blockpost.layout.table import NONE
-from blockpost.logic.occupancy import CLEAR, DETECTED
+from blockpost.logic.occupancy import CLEAR
 from blockpost.logic.state import POWER, names
-from blockpost.logic.stock import FOUND, PARKED, SEEN, SUSPECT
+from blockpost.logic.stock import FOUND, PARKED, SUSPECT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -13,35 +12,22 @@ if TYPE_CHECKING:
     from blockpost.logic.holds import Holds
     from blockpost.logic.occupancy import Occupancy
     from blockpost.logic.stock import Stock
-    from blockpost.logic.track import Track
     from blockpost.logic.trains import Trains
 
     # Its cab or NONE; that cab's direction; for each block, tail first, the end that it heads for;
     # the blocks in which it was detected; and what `Train.STATE` says outlasts a power cut.
     Record = tuple[int, int, tuple[int, ...], tuple[int, ...], tuple[tuple[str, object], ...]]
 
-_AGAIN_MS = const(100)
-
 
 class Roster:
-    STATE = ("parked", "doubts", "stored")
+    STATE = ("parked", "doubts")
 
     def __init__(
-        self,
-        core: "Core",
-        track: "Track",
-        holds: "Holds",
-        trains: "Trains",
-        stock: "Stock",
-        occupancy: "Occupancy",
+        self, core: "Core", holds: "Holds", trains: "Trains", stock: "Stock", occupancy: "Occupancy"
     ) -> None:
         self.parked: dict[int, Record] = {}  # by front block
         self.doubts: dict[int, str] = {}  # by cab: why its train is no longer remembered
-        self.stored = b""  # the marks as flash had them, until they have been compared
         self._plan = core.plan
-        self._track = track
-        self._timers = core.timers
-        self._timer = core.timers.add("compare", 1, self._compare)
         self._events = events = core.events
         self._holds = holds
         self._entered = trains.entered
@@ -103,28 +89,6 @@ class Roster:
     def forget(self, front: int, cause: str) -> None:
         self.disbelieve(self.parked[front][0], self._plan.blocks.label(front), cause)
         self.remove(front)
-
-    def may_have_moved(self) -> None:
-        """What has just been recalled was stored while cabs had trains."""
-        self.stored = bytes(self._stock.mark)
-        self._timers.start(self._timer, 0)
-
-    def _compare(self, _: int) -> None:
-        """If something has moved, whatever touches a remembered train may be part of that train."""
-        state, plan = self._occupancy.state, self._plan
-        if any(now == DETECTED and not was & SEEN for now, was in zip(state, self.stored)):
-            for front, record in list(self.parked.items()):
-                seen = record[3]
-                ends = [2 * block + side for block in seen for side in (0, 1)]
-                near = [entry >> 1 for end in ends for entry in plan.entries(end)]
-                near = [block for block in near if block not in seen and state[block] == DETECTED]
-                if near:
-                    label = plan.blocks.label(near[0])
-                    self.forget(front, f"trains have moved, and {label} beside it is occupied")
-        if self._track.failures and not self._occupancy.proved:
-            self._timers.start(self._timer, _AGAIN_MS)  # a node has yet to answer
-        else:
-            self.stored = b""
 
     def parked_by(self, cab: int) -> int:
         """The front block of the cab's own remembered train, or NONE."""

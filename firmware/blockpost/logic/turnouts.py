@@ -81,6 +81,7 @@ class Turnouts:
         self._entered = trains.entered
         self._mark = stock.mark
         self._state = occupancy.state
+        self._cure = occupancy.cure
         self._cabs = cabs.all
         self._memory = memory
         self._track = track
@@ -130,7 +131,7 @@ class Turnouts:
         if self.on_sight[turnout]:
             cause = self._danger_on_sight(self._table["end"][turnout])
         elif self._state[block] != CLEAR:
-            cause = "which is occupied"
+            cause = "which is occupied" + self._cure(block)
         elif holder != NONE and self._entered[block]:
             cause = f"where {cabs.label(holder)} may have cars that the detector cannot see"
         elif self._mark[block]:

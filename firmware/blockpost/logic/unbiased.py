@@ -90,7 +90,7 @@ class Unbiased:
         if self._occupancy.state[block] == DETECTED:
             return "has a train detected in it"
         if holder != NONE and self._entered[block]:
-            return f"has the train of {self._plan.cabs.label(holder)}; release it first"
+            return "has the train of " + self._plan.cabs.label(holder)
         return ""
 
     def vacate(self, block: int) -> None:

@@ -53,6 +53,29 @@ def _turning_blocks(standing: Standing, turning: list[int]) -> Warnings:
             yield line, cause + "; fit resistor wheels, and remove keep="
 
 
+def _short_keep(standing: Standing) -> Warnings:
+    """T4: with its engine just inside a block, a train must lie within the blocks that are kept."""
+    plan = standing.plan
+    keep, lengths = plan.options["keep"], plan.blocks["length"]
+    # For each end that a train may enter by: the least track that it has kept behind, and where.
+    kept = dict.fromkeys(range(len(standing.entries)), (0, NONE))
+    for _ in range(keep):
+        kept = {
+            end: min((lengths[b >> 1] + kept[b ^ 1][0], b >> 1) for b in behind if b ^ 1 in kept)
+            for end, behind in enumerate(standing.entries)
+            if any(b ^ 1 in kept for b in behind)
+        }
+    if keep and kept and min(kept.values())[0] < plan.given_longest:
+        feet, block = min(kept.values())
+        cause = f"keep={keep} guards only {feet} ft behind an engine that has just left"
+        fix = f"raise keep=, or fit resistor wheels to trains longer than {feet} ft"
+        label = plan.blocks.label(block)
+        yield (
+            plan.blocks["line"][block],
+            f"{cause} {label}, but longest={plan.given_longest}; {fix}",
+        )
+
+
 def _story(plan: Plan, gridlock: Gridlock) -> str:
     first, *others = gridlock.trains
     names = plan.blocks.names
@@ -163,6 +186,7 @@ def lack_of_room(plan: Plan) -> Warnings:
     standing = Standing(plan)
     turning = [block for block in range(len(plan.blocks)) if _turns_trains(standing, block)]
     yield from _turning_blocks(standing, turning)
+    yield from _short_keep(standing)
     told: set[int] = set()
     try:
         yield from _gridlocks(standing, turning, told)
