@@ -70,6 +70,7 @@ class Controller:
 
     def save(self) -> None:
         if self.unsaved_lines is not None:
+            self.platform.expect_stall()
             self.storage.write("layout", self.unsaved_lines)
             self.unsaved_lines = None
 
@@ -97,6 +98,7 @@ class Controller:
         self.suspended = True
         if hasattr(self, "io"):
             self.io.stop()
+            self.platform.expect_stall()
             self.console.detach()
             loading.scrap(self.io)
             loading.scrap(self.railroad)
@@ -125,12 +127,16 @@ class Controller:
         if railroad.memory.unsaved:
             # Writing flash stalls the scan, so it waits for trains to stand unless it is urgent.
             calm = not (railroad.cabs.moving_name() or railroad.turnouts.running)
+            if calm:
+                self.platform.expect_stall()
             if calm or railroad.memory.unsaved > 1:
                 self._save_memory()
 
     def _scan_without_logic(self, started_us: int, now: int) -> None:
         if self.stand_in:
             self.stand_in.scan(now)
+        else:
+            self.platform.expect_stall()
         while self.console.step():
             late = (self._ticks_us() - started_us) & CLOCK_MASK > _BUDGET_US
             if late or not (self.suspended or self.stand_in):

@@ -5,4 +5,5 @@ UNFINISHED = "unfinished"  # main.py stops at the prompt, every time
 TRIAL = "trial"  # newly installed, and has not yet run a scan
 RESTARTS = "restarts"  # one byte for each restart since power-up that nobody asked for
 CRASH = "crash.txt"  # the last traceback
+OUTSIDE = "outside.json"  # what puts the chips on I2C at rest
 EMULATED = "emulated"

@@ -21,6 +21,11 @@ if TYPE_CHECKING:
 
 
 _BURST = const(8)
+_SIE_STATUS = 0x50110050  # the USB controller's, on the RP2040 and the RP2350
+_SUSPENDED = const(0x10)
+# More than flash's slowest erase of 400 ms; and the next boot has the rest of a second.
+_HANG_MS = const(600)
+_STALL_MS = const(8000)
 
 
 class Files:
@@ -51,11 +56,17 @@ class Files:
 
 
 class UsbPort:
-    """A write to a full USB queue blocks for 500 ms, and POLLOUT promises room for one byte."""
+    """A write to a full USB queue blocks for 500 ms, and POLLOUT promises room for one byte.
+
+    With the cable out or the computer asleep it promises nothing, so then nothing is written.
+    """
 
     def __init__(self) -> None:
         import select
 
+        import machine
+
+        self._registers: Any = machine.mem8  # a whole word may be too large for a small integer
         self._byte = bytearray(1)
         self._in: Any = sys.stdin.buffer
         self._out: Any = sys.stdout.buffer
@@ -75,9 +86,11 @@ class UsbPort:
         place, end = start, min(start + _BURST, len(data))
         while place < end:
             for _ in writable.ipoll(0):
-                out.write(data, place, 1)  # MicroPython's streams take an offset and a length
                 break
             else:
+                break
+            # After the poll, or a suspension could fall between. Streams take offset and length.
+            if self._registers[_SIE_STATUS] & _SUSPENDED or not out.write(data, place, 1):
                 break
             place += 1
         return place - start
@@ -96,6 +109,20 @@ class Platform:
         self.linux = linux
         # Only the emulator leaves this mark. A real board never runs on made-up wiring.
         self.emulated = files.exists(EMULATED)
+        self.patience_ms = 0  # the watchdog's; 0 until `guard`
+
+    def guard(self, patience_ms: int = _HANG_MS) -> "Any":
+        """Arm the watchdog, or change its time. Returns the function that feeds it."""
+        self.patience_ms = patience_ms
+        return self.machine.WDT(timeout=patience_ms).feed
+
+    def expect_stall(self) -> None:
+        """No train has power, and this scan may take 8 s from now. Call again for 8 s more.
+
+        The supervisor ends that with the scan. Before `guard`, this does nothing.
+        """
+        if self.patience_ms:
+            self.guard(_STALL_MS)
 
 
 def pico() -> Platform:

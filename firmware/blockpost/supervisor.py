@@ -8,7 +8,7 @@ import gc
 import sys
 
 from blockpost import marks
-from blockpost.compat import const
+from blockpost.compat import const, load
 from blockpost.platform import Files, Platform, pico
 
 TYPE_CHECKING = False
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
     from blockpost.controller import Controller
 
-_WATCHDOG_MS = const(8000)
 _MOST_RESTARTS = const(3)
 RESTARTED = "the controller has restarted; start each cab again"
 IDLE_REGISTER = 0x4005800C  # the watchdog's first scratch register, which the emulator watches
@@ -54,17 +53,23 @@ def _record(files: Files, error: BaseException) -> None:
     print_exception(error)
 
 
-def _scan_for_ever(controller: "Controller", feed: "Any") -> None:
-    scan = controller.scan
-    if controller.platform.emulated:
-        registers = controller.platform.machine.mem32
-        while True:
+def _leave(files: Files) -> None:
+    """For the prompt, with all at rest. The wiring may be another by the next boot."""
+    files.discard(marks.RESTARTS)
+    files.discard(marks.OUTSIDE)
+
+
+def _scan_for_ever(controller: "Controller") -> None:
+    scan, platform = controller.scan, controller.platform
+    emulated = platform.emulated
+    while True:
+        feed = platform.guard()
+        patience_ms = platform.patience_ms
+        while platform.patience_ms == patience_ms:  # until a scan has expected a stall
             scan()
             feed()
-            registers[IDLE_REGISTER] = controller.idle_ms()
-    while True:
-        scan()
-        feed()
+            if emulated:
+                platform.machine.mem32[IDLE_REGISTER] = controller.idle_ms()
 
 
 def run() -> None:
@@ -72,6 +77,8 @@ def run() -> None:
 
     platform = pico()
     files, machine = platform.files, platform.machine
+    if files.exists(marks.OUTSIDE):
+        load("outside").make_safe(platform)
     if files.exists(marks.TRIAL):
         # If this boot locks the chip up, the next one stops at the prompt.
         files.rename(marks.TRIAL, marks.UNFINISHED)
@@ -79,25 +86,26 @@ def run() -> None:
     # Until the watchdog is armed, an exception or Ctrl-C leads to the prompt with nothing powered.
     controller = _make_controller(platform)
     if restarts >= _MOST_RESTARTS:
-        # Only now, since expanders keep their outputs through a reset until they are set up.
-        controller.stop()
-        files.discard(marks.RESTARTS)
+        controller.stop()  # only now, since each output's resting level is in the layout
+        _leave(files)
         print("Blockpost keeps failing, and has stopped. See", marks.CRASH, "if there is one.")
         return
     if restarts:
         controller.console.announce(RESTARTED)
     # Line noise must not raise KeyboardInterrupt; the console reads Ctrl-C as `stop`.
     micropython.kbd_intr(-1)
-    feed = machine.WDT(timeout=_WATCHDOG_MS).feed
+    platform.guard()
     try:
         try:
+            platform.expect_stall()
             controller.scan()
             files.discard(marks.UNFINISHED)
-            _scan_for_ever(controller, feed)
+            _scan_for_ever(controller)
         finally:
             controller.stop()
+            platform.expect_stall()
     except SystemExit:
-        files.discard(marks.RESTARTS)
+        _leave(files)
         files.open(marks.MAINTENANCE, "wb").close()
     except BaseException as error:
         _record(files, error)

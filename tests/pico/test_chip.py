@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from blockpost_host.bench import hanging
 from blockpost_host.board import flashing
 from blockpost_host.board.bundle import compile_source, firmware_files, sources
 from blockpost_host.board.image import Image, make_image
@@ -37,6 +38,8 @@ def help(console, words):
         machine.soft_reset()
     if words == ["flood"]:
         return ("x" * 99 for _ in range(30))
+    if words == ["later"]:
+        return ("x" * 99 if n else 100 for n in range(30))
     return 1 // 0
 """
 
@@ -71,6 +74,25 @@ def test_an_unread_port_never_holds_up_the_scan(running):
     running.advance(300)
     assert any(notice.startswith("dropped") for notice in running.notices)
     assert running.order("resume") == []  # so Ctrl-C raised nothing
+
+
+@pytest.mark.parametrize("unread_first", [False, True])
+def test_an_unplugged_or_suspended_port_never_holds_up_the_scan(running, unread_first):
+    chip = running.runtime.chip
+    running.reading = not unread_first
+    running.send(b"help later\n")
+    running.advance(150 if unread_first else 20)
+    chip.usb.suspend()
+    running.advance(200)
+    running.harness.work("cab", 0, "throttle", "0")
+    began = chip.now_us
+    running.advance(2000)
+    assert running.board.driven[PWM] == 0 and chip.now_us - began < 300_000
+    chip.usb.resume()
+    running.reading = running.board.changed = True
+    running.advance(300)
+    assert any(notice.startswith("dropped") for notice in running.notices)
+    assert running.show("cab", "1")["state"] == "running"
 
 
 def test_a_crash_drives_outputs_safe_and_then_resets(running):
@@ -108,10 +130,16 @@ def test_a_soft_reset_leaves_no_pin_driven_and_no_watchdog(running):
 
 
 def test_the_watchdog_ends_a_hang(running):
+    chip = running.runtime.chip
+    began = chip.now_us
     with pytest.raises(Failure):
         running.command("help hang")
-    assert running.runtime.chip.resets == [TIMED_OUT]
+    assert chip.resets == [TIMED_OUT] and chip.now_us - began < 700_000
     assert running.board.driven[PWM] is None
+
+
+def test_chips_on_i2c_are_off_within_a_second_of_a_hang(uf2):
+    assert hanging.measure_hang(uf2)["hang_ms"] <= 1000
 
 
 @pytest.mark.parametrize("running", [2**30 - 8000], indirect=True)

@@ -44,10 +44,12 @@ class Pico:
         board.analog[26] = lambda: float(time.now > 5600)
         time, port, machine = Time(0), Port(), Machine(board)
         self.armed, self.printed, self.most_power, self.at_end = False, b"", 0, False
-        events = events or {}
+        events, self.powered_timeouts = events or {}, set()
 
         def feed():
             time.now += 10
+            if board.driven[PWM]:
+                self.powered_timeouts.add(self.timeout)
             self.printed += port.take()
             self.most_power = max(self.most_power, board.driven[PWM] or 0)
             if time.now > max([100, *events]) + 500:
@@ -60,7 +62,7 @@ class Pico:
 
         def arm(timeout):
             assert timeout <= 8388
-            self.armed = True
+            self.armed, self.timeout = True, timeout
             return types.SimpleNamespace(feed=feed)
 
         def reset():
@@ -91,6 +93,12 @@ def test_every_exit_makes_outputs_safe_and_resets_the_chip(pico, error):
     assert pico.is_safe()
     if error is not SystemExit:
         assert error.__name__ in (pico.folder / "crash.txt").read_text()
+
+
+def test_the_watchdog_is_short_whenever_a_train_has_power(pico):
+    events = {10: b"option slow=14\napply\nsave\n", 5500: DRIVE, 7000: b"check\n"}
+    assert pico.boot(events=events) == "runs"
+    assert b"error" not in pico.printed and pico.powered_timeouts == {600}
 
 
 def test_maintenance_stops_trains_and_boots_once_without_the_watchdog(pico):

@@ -44,6 +44,10 @@ class Driver:
             self.failed = failed
             self.io.health_changed(self)
 
+    def rest_messages(self) -> "list[list[int]]":
+        """An I2C chip keeps its outputs through our reset: what to send to put them at rest."""
+        return []
+
     def start(self) -> None:
         """Bring the chip up with its outputs as the image has them, and with no glitch."""
 

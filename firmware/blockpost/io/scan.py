@@ -7,6 +7,7 @@ from blockpost.io.outputs import FLASH_MS, Outputs
 from blockpost.layout.table import NONE
 from blockpost.layout.wiring import IN, OUT, PWM
 from blockpost.logic.timers import NEVER_MS
+from blockpost.marks import OUTSIDE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -104,7 +105,19 @@ class Io:
     def health_changed(self, driver: "Driver") -> None:
         load("io.faults").review(self, driver)
 
+    def _keep_outside(self) -> None:
+        record = []
+        for driver in self.drivers:
+            messages, settings = driver.rest_messages(), driver.chip.settings
+            if messages:
+                record.append([self.wiring.buses[settings["bus"]], settings["address"], messages])
+        if record and not self.platform.linux:
+            load("outside").keep(self.platform, record)
+        else:
+            self.platform.files.discard(OUTSIDE)
+
     def start(self) -> None:
+        self._keep_outside()
         self.outputs.make_safe()
         for driver in self.drivers:
             self._started.append(driver)

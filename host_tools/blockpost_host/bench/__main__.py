@@ -26,6 +26,7 @@ def _measure() -> dict[str, float]:
     uf2 = Path(os.environ.get("PICO_UF2", ""))
     if not uf2.is_file():
         raise BadUsage("name MicroPython's UF2 file for the Pico in PICO_UF2")
+    from blockpost_host.bench.hanging import measure_hang
     from blockpost_host.bench.timing import measure_timing
 
     print("Measuring on an emulated RP2040; this takes a few minutes.", flush=True)
@@ -34,6 +35,7 @@ def _measure() -> dict[str, float]:
         free = pool.submit(_free_bytes, uf2)
         timing, phases = measure_timing(uf2)
         figures |= timing | {"free_bytes_128": free.result()}
+    figures |= measure_hang(uf2)
     for phase, worst_us in phases.items():
         print(f"longest scan, {phase}: {worst_us} us")
     return figures
@@ -49,6 +51,7 @@ def main() -> int:
         "quiet_us": 600,
         "worst_us": figures["baseline_us"] // 25,
         "reaction_us": 20_000,
+        "hang_ms": 1000,
         "alloc_bytes": 0,
         "event_ratio": 1.5,
         "load_ratio": LARGE // SMALL,

@@ -86,7 +86,8 @@ def install(
         )
 
     files.write(marks.UNFINISHED, b"")
-    for name in (marks.TRIAL, marks.MAINTENANCE, marks.RESTARTS, marks.EMULATED, *stale):
+    old_marks = (marks.TRIAL, marks.MAINTENANCE, marks.RESTARTS, marks.OUTSIDE, marks.EMULATED)
+    for name in (*old_marks, *stale):
         files.discard(name)
     for done, name in enumerate(changed, 1):
         files.write(name, firmware[name])

@@ -21,7 +21,7 @@ from blockpost_host.files import Layout
 from blockpost_host.linux.scanning import Disk, last_run
 
 SCANNER = [sys.executable, "-m", "blockpost_host.linux.scanning"]
-WATCHDOG_S = 8.0  # as on a Pico
+WATCHDOG_S = 8.0  # Linux may hold a process up for seconds
 _LOADING_S = 300.0
 
 

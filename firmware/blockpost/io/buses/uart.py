@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from blockpost.io.scan import Io
 
 _LAST_ROUNDS = const(3)  # nothing confirms them, and a node may want two that agree
-_LONGEST_LAST_TURN_MS = const(2000)  # well within the watchdog's time
+_LONGEST_LAST_TURN_MS = const(2000)  # well within an expected stall
 _FRAMES_A_SCAN = const(4)
 _LONGEST_INITIALISATION = const(20)
 
@@ -21,6 +21,7 @@ _LONGEST_INITIALISATION = const(20)
 class Host:
     def __init__(self, io: "Io", bus: "dict[str, Any]") -> None:
         self.nodes: list[CmriDriver] = []
+        self._platform = io.platform
         self._levels = io.outputs.levels
         self.baud: int = bus["baud"]
         self._patience_ms: int = bus["patience"]
@@ -100,6 +101,7 @@ class Host:
 
         What is sent while a node may still be answering can be lost, so it does not count.
         """
+        self._platform.expect_stall()  # the Pico's own outputs are at rest by now
         busy_ms = min(self._left_ms(now), _LONGEST_LAST_TURN_MS) if self._asked else 0
         self._asked = None
         while busy_ms > 0:

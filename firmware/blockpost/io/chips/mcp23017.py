@@ -18,6 +18,9 @@ _OLAT = const(0x14)
 class Chip(I2cDriver):
     poll_ms = 20
 
+    def rest_messages(self) -> "list[list[int]]":
+        return [[_OLAT] + list(self.part_of(self.io.outputs.resting))] if self.pins(OUT) else []
+
     def start(self) -> None:
         self._directions = bytearray(b"\xff\xff")  # 1 for an input, as are unused pins
         for pin in self.pins(OUT):

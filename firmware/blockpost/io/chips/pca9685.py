@@ -4,7 +4,7 @@ from errno import EIO
 
 from blockpost.compat import const, ints
 from blockpost.io.i2c_driver import I2cDriver
-from blockpost.layout.wiring import OUT
+from blockpost.layout.wiring import OUT, PWM
 
 _MODE1 = const(0x00)
 _MODE2 = const(0x01)
@@ -19,6 +19,10 @@ _FULL = const(4096)  # as an on or off time, this means always
 
 class Chip(I2cDriver):
     poll_ms = 100
+
+    def rest_messages(self) -> "list[list[int]]":
+        """Fully off, as at power-up, which `check` has made sure is safe."""
+        return [[_LED0 + 4 * pin + 3, _FULL >> 8] for pin in self.pins(PWM) + self.pins(OUT)]
 
     def start(self) -> None:
         self._wanted = ints(16)

@@ -9,6 +9,10 @@ from blockpost.layout.wiring import OUT
 class Chip(I2cDriver):
     poll_ms = 20
 
+    def rest_messages(self) -> "list[list[int]]":
+        """As at power-up, which `check` has made sure is safe."""
+        return [[0xFF]] if self.pins(OUT) else []
+
     def start(self) -> None:
         self._inputs = 0xFF
         for pin in self.pins(OUT):

@@ -51,6 +51,7 @@ class Runtime:
         from blockpost_host.emulator.runtimes.rp2040.pins import Pins
 
         self.chip = chip = power_up(self._uf2, self.filesystem, start_ms)
+        chip.erase_ms = 0  # long stalls are hurried here
         self._pins = Pins(chip, self._board)
         self._idle_ms: int | None = None
         watchdog = chip.rp2040.watchdog

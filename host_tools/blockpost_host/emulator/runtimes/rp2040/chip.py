@@ -23,6 +23,7 @@ _FLASH_END = 2 << 20
 _FILES_START = _FLASH_END - BLOCK_BYTES * BLOCKS
 _PWM_FUNCTION = 4
 _I2C_TX_EMPTY = 1 << 4
+_ERASES, _READ_STATUS, _BUSY = (0x20, 0xD8), 0x05, 1  # the flash chip's commands, and its answer
 TIMED_OUT, FORCED = 1, 2  # why the watchdog reset the chip
 
 
@@ -58,6 +59,26 @@ def _mend_i2c(i2c: Any) -> None:
     i2c._abort = abort_and_empty
 
 
+def _slow_erases(chip: "Chip") -> None:
+    """rp2040py's flash is done at once. A real one reports itself busy, and nothing else runs."""
+    ssi = chip.rp2040.ssi
+    apply, shift = ssi._apply_command, ssi._shift_byte
+
+    def apply_slowly() -> None:
+        if ssi._write_enabled and ssi._tx_buffer and ssi._tx_buffer[0] in _ERASES:
+            chip.erased_at_us = chip.now_us + 1000 * chip.erase_ms
+        apply()
+
+    def shift_when_ready(byte: int) -> int:
+        answer = int(shift(byte))
+        if ssi._tx_buffer[0] != _READ_STATUS or chip.now_us >= chip.erased_at_us:
+            return answer
+        chip.clock.tick(500_000)  # rather than emulate each poll
+        return answer | _BUSY
+
+    ssi._apply_command, ssi._shift_byte = apply_slowly, shift_when_ready
+
+
 class Chip:
     """Just powered up. `Chip(uf2, old.filesystem())` is a power cut."""
 
@@ -81,6 +102,9 @@ class Chip:
             _mend_uart(uart)
         for i2c in mcu.i2c:
             _mend_i2c(i2c)
+        self.erase_ms = 45  # usual for a Pico's flash; 400 at worst
+        self.erased_at_us = 0.0
+        _slow_erases(self)
         self.usb = Usb(mcu)
         self._alarm = self.clock.create_alarm(self.stop)
         mcu.core.pc = 0x10000000

@@ -4,8 +4,9 @@ from typing import Any
 
 from rp2040py.usb.cdc import USBCDC
 
-_SOF_RD, _INTE = 0x48, 0x90  # registers
-_SOF = 1 << 17
+_SOF_RD, _SIE_STATUS, _INTE = 0x48, 0x50, 0x90  # registers
+_SUSPENDED, _RESUMED = 1 << 4, 1 << 11  # in SIE_STATUS
+_SUSPEND, _SOF = 1 << 14, 1 << 17  # interrupts
 _BUFFER_AVAILABLE = 0x400
 _FRAME_NS = 1e6
 # To enumerate, the chip borrows GP15 for 2 ms and then puts it back as it was (erratum RP2040-E5).
@@ -27,6 +28,7 @@ class Usb:
         self._cdc: Any = USBCDC(controller)
         self._cdc.on_serial_data = self._take
         self._reading = True
+        self._last_frame: int | None = None  # while the port is suspended
         self._room = 0  # in the packet that the chip waits for
         self._held: tuple[int, int] | None = None  # a packet that the computer has not taken
         self._collector = mcu.clock.create_alarm(self._collect)
@@ -40,7 +42,7 @@ class Usb:
         self.connected = True
 
     def is_quiet_since(self, nanos: float) -> bool:
-        busy = self._in_flight or (self._held and self._reading)
+        busy = self._in_flight or (self._held and self._reading and self._last_frame is None)
         return not busy and self._last_packet_ns + _LINGER_NS < nanos
 
     def _take(self, data: bytes | bytearray) -> None:
@@ -49,7 +51,7 @@ class Usb:
 
     def write(self, data: bytes) -> None:
         self.unsent += data
-        if self._room and self.unsent:
+        if self._room and self.unsent and self._last_frame is None:
             packet = bytes(self.unsent[: self._room])
             del self.unsent[: self._room]
             self._room = 0
@@ -67,8 +69,25 @@ class Usb:
         if not was_reading:
             self._collect()
 
+    def suspend(self) -> None:
+        """The computer sleeps, or the cable is pulled: a Pico cannot tell which. DTR stays set."""
+        self._last_frame = self._frame_number()
+        self._controller._int_raw |= _SUSPEND
+        self._controller.check_interrupts()
+
+    def resume(self) -> None:
+        self._last_frame = None
+        self._controller._sie_status |= _RESUMED
+        self._controller._sie_status_updated()
+        self._collect()
+        self.write(b"")
+
+    def _frame_number(self) -> int:
+        running = int(self._clock.nanos // _FRAME_NS) & 0x7FF
+        return running if self._last_frame is None else self._last_frame
+
     def _collect(self) -> None:
-        if self._reading and self._held:
+        if self._reading and self._held and self._last_frame is None:
             held, self._held = self._held, None
             self._stock_offer(*held)
             self._last_packet_ns = self._clock.nanos
@@ -103,7 +122,7 @@ class Usb:
     # rp2040py sends no start-of-frame, which is what flushes text printed before the port opened.
 
     def _start_frame(self) -> None:
-        if self._controller._int_enable & _SOF:
+        if self._controller._int_enable & _SOF and self._last_frame is None:
             self._controller._int_raw |= _SOF
             self._controller.check_interrupts()
             self._frame.schedule(_FRAME_NS)
@@ -112,7 +131,9 @@ class Usb:
         if offset == _SOF_RD:
             self._controller._int_raw &= ~_SOF
             self._controller.check_interrupts()
-        return int(self._stock_get(offset))
+            return self._frame_number()
+        suspended = offset == _SIE_STATUS and self._last_frame is not None
+        return int(self._stock_get(offset)) | _SUSPENDED * suspended
 
     def _set(self, offset: int, value: int) -> None:
         self._stock_set(offset, value)
