@@ -82,6 +82,7 @@ class Controller:
         railroad = Railroad(plan, remembered)
         loading.drop_recall()
         io = Io(self.platform, railroad)
+        io.keep_outside()
         quicken(io)
         # Timers begun so far count from zero, and building took time: start the clock now.
         self._epoch = self._ticks_ms()

@@ -105,7 +105,8 @@ class Io:
     def health_changed(self, driver: "Driver") -> None:
         load("io.faults").review(self, driver)
 
-    def _keep_outside(self) -> None:
+    def keep_outside(self) -> None:
+        """Before `start`: tell the next boot how to put the I2C chips at rest."""
         record = []
         for driver in self.drivers:
             messages, settings = driver.rest_messages(), driver.chip.settings
@@ -117,7 +118,6 @@ class Io:
             self.platform.files.discard(OUTSIDE)
 
     def start(self) -> None:
-        self._keep_outside()
         self.outputs.make_safe()
         for driver in self.drivers:
             self._started.append(driver)
