@@ -84,7 +84,7 @@ def test_after_a_stall_only_the_latest_poll_is_answered(make):
     assert node.hear(POLL * 40 + frame(6, b"P")) == b""
 
 
-def test_outputs_go_off_when_the_host_is_quiet_and_it_must_start_again(make):
+def test_outputs_go_off_when_the_host_is_quiet_but_the_initialisation_stays(make):
     node = make(start_ms=(1 << 30) - 3000)
     node.hear(INITIALISE + transmit(1, 1))
     node.wait(1900)
@@ -92,8 +92,10 @@ def test_outputs_go_off_when_the_host_is_quiet_and_it_must_start_again(make):
     node.wait(1900)
     assert outputs(node) == [1] + [0] * 8
     node.wait(100)
-    assert outputs(node) == AT_REST and node.hear(POLL) == b""
-    assert node.hear(INITIALISE + POLL)
+    assert outputs(node) == AT_REST
+    assert node.hear(POLL) and outputs(node) == AT_REST
+    node.hear(transmit(1, 1))
+    assert outputs(node) == [1] + [0] * 8
 
 
 @ONCE

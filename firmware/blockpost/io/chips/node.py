@@ -1,7 +1,8 @@
 """This board as a C/MRI node, of whichever type and size its host initialises it to be.
 
-It is silent until initialised, after a timeout, and while a chip of its own has failed. Silence is
-all that the protocol has for "unknown", and makes a host initialise it and send its outputs again.
+It is silent until initialised, and while a chip of its own has failed. Silence is all that the
+protocol has for "unknown", and makes a host initialise it and send its outputs again. A timeout
+turns the outputs off, and no more: JMRI may take many seconds to come round to a node.
 
 With `confirm` its host sends outputs before every poll, and takes an answer to mean that they came.
 So a poll that comes without them gets no answer, and only they hold off the timeout.
@@ -64,6 +65,8 @@ class Chip(Driver):
         self._last, self._wanted, self._done = bytearray(size), bytearray(size), bytearray(size)
         self._input_bytes = self._output_bytes = -1  # until it is initialised
         self._heard_at = self._asked_at = self._delay_ms = self._misfits = 0
+        self._round = 0  # counts the frames that hold off the timeout
+        self._served = bytearray(256)  # by address: the round in which the host last turned to it
         self._doubted_at = -1  # when a chip last stood failed, while that still matters
         self._asked = self._timing = self._has_outputs = self._chip_failed = False
         self.polled = True
@@ -83,6 +86,9 @@ class Chip(Driver):
                 self._asked = False  # the host has moved on, and an answer would collide
             if size >= 0 and line.frame[0] == FIRST_ADDRESS + self._address:
                 self._obey(line.frame, size, now)
+            elif size >= 0 and not self._confirm and self._served[line.frame[0]] != self._round:
+                # Each other node's turn starts the timeout afresh, but only once in a round.
+                self._served[line.frame[0]], self._heard_at = self._round, now
         self._watch_chips(now)
         due = self._asked and (now - self._asked_at) & CLOCK_MASK >= self._delay_ms
         if due and not line.unread():
@@ -91,8 +97,7 @@ class Chip(Driver):
                 line.add(self._address, REPLY, self._inputs, 0, self._input_bytes)
                 line.send()
         if self._timing and (now - self._heard_at) & CLOCK_MASK >= self._timeout_ms:
-            self._asked = self._timing = False
-            self._input_bytes = self._output_bytes = -1
+            self._asked = self._timing = self._has_outputs = False
             for place in range(len(self._wanted)):
                 self._wanted[place] = self._last[place] = 0
             self.io.railroad.events.note("the host has gone quiet, so every output is off")
@@ -119,7 +124,7 @@ class Chip(Driver):
                 self._misfits = 0
             return
         if frame[1] == TRANSMIT or not (strict and self._timing):
-            self._heard_at = now
+            self._heard_at, self._round = now, self._round % 255 + 1
             self._timing = self._timeout_ms > 0
 
     def _initialise(self, frame: bytearray, size: int) -> None:
