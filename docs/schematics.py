@@ -99,10 +99,11 @@ def motor_driver() -> Sheet:
     d.text((10.8, 4), "OUT1", "right")
     d.text((10.8, 1), "OUT2", "right")
     d.part(e.Fuse().label("0.75 A resettable"), (11, 4), (15.5, 4))
-    d.wire((11, 1), (15.5, 1))
+    d.part(e.Fuse().label("0.75 A resettable"), (11, 1), (15.5, 1))
     d.end((15.5, 4), "cab 1 right", "right")
     d.end((15.5, 1), "cab 1 left", "right")
     d.text((8, -2.6), "Wires join only at dots. Take off the ENA, ENB and 5 V regulator jumpers.")
+    d.text((8, -3.4), "One pin under each EN jumper carries 5 V: never join that one to the Pico.")
     return d
 
 

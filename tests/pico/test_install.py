@@ -135,13 +135,13 @@ def test_a_file_that_does_not_compile_is_named():
     ("platform", "version", "mpy", "cause"),
     [
         ("esp32", (1, 28, 0), 0x2B06, "not a Pico"),
-        ("rp2", (1, 22, 2), 0x1206, "1.22.2, which is too old"),
+        ("rp2", (1, 23, 0), 0x1306, "1.23.0, which is too old"),
         ("rp2", (2, 0, 0), 0x1007, "format 7.0"),
         ("rp2", (1, 28, 0), 0x2F06, "RISC-V"),
     ],
 )
 def test_a_micropython_that_cannot_load_the_firmware_is_refused(platform, version, mpy, cause):
-    check_micropython("rp2", (1, 23, 0), 0x1306)  # Pico
+    check_micropython("rp2", (1, 24, 0), 0x1306)  # Pico
     check_micropython("rp2", (1, 28, 0), 0x1F06)  # Pico 2
     with pytest.raises(Failure, match=cause):
         check_micropython(platform, version, mpy)

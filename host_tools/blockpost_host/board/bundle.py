@@ -6,14 +6,12 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-import mpy_cross
-
 from blockpost_host.board.folding import fold_constants
 from blockpost_host.board.shortening import shorten
 from blockpost_host.errors import Failure
 from blockpost_host.shipped import FIRMWARE, FIRMWARE_PACKAGE
 
-MPY_FORMAT = (6, 3)  # of MicroPython 1.23 and later; machine code needs an exact match
+MPY_FORMAT = (6, 3)  # of every MicroPython that is allowed; machine code needs an exact match
 STARTERS = ("boot.py", "main.py")  # MicroPython runs these only as source
 
 
@@ -41,6 +39,13 @@ def compile_source(name: str, source: bytes) -> bytes:
 @functools.cache
 def _compile(name: str, source: bytes) -> bytes:
     """The RP2350's Arm cores run the RP2040's code too."""
+    try:
+        import mpy_cross
+    except ImportError:
+        raise Failure(
+            "this needs MicroPython's compiler: pip install mpy-cross. It has no build for "
+            "Windows on Arm, so there use the 64-bit Intel (x64) Python, which Windows can run"
+        ) from None
     with tempfile.TemporaryDirectory(prefix="blockpost-") as folder:
         given, made = Path(folder, "in.py"), Path(folder, "out.mpy")
         given.write_bytes(source)
@@ -51,7 +56,7 @@ def _compile(name: str, source: bytes) -> bytes:
             raise Failure(f"{name} does not compile:\n{complaint.replace(str(given), name)}")
         compiled = made.read_bytes()
     if (compiled[1], compiled[2] & 3 or MPY_FORMAT[1]) != MPY_FORMAT:
-        raise Failure("this mpy-cross writes an unknown format; install mpy-cross 1.23 to 1.29")
+        raise Failure("this mpy-cross writes an unknown format; install mpy-cross 1.24 to 1.29")
     return compiled
 
 

@@ -53,8 +53,8 @@ def check_micropython(platform: str, version: tuple[int, ...], mpy: int) -> None
     has = f"the board has MicroPython {'.'.join(map(str, version[:3]))}"
     if platform != "rp2":
         raise Failure(f"the board is not a Pico with MicroPython; it calls itself {platform}")
-    if version[:2] < (1, 23):
-        raise Failure(f"{has}, which is too old; install 1.23 or later")
+    if version[:2] < (1, 24):  # before it, UART.txdone() ignores the last byte
+        raise Failure(f"{has}, which is too old; install 1.24 or later")
     if (found := (mpy & 0xFF, mpy >> 8 & 3)) != MPY_FORMAT:
         raise Failure(f"{has}, whose .mpy format {found[0]}.{found[1]} is not 6.3; install 1.28")
     if mpy >> 10 & 0xF not in _ARM:

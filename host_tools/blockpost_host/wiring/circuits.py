@@ -18,6 +18,8 @@ _PULL_UP = "10 kΩ from the pin to 3.3 V"
 _FIRM_PULL_UP = "4.7 kΩ from the pin to 3.3 V"  # it must beat the pull-down of a Pico in reset
 _WEAK_PULL_UP = "47 kΩ from the pin to 3.3 V"
 _PULL_DOWN = "10 kΩ from the pin to ground"
+# For an input: it must beat the internal pull-up, and be under the 8.2 kΩ of RP2350 erratum E9.
+_FIRM_PULL_DOWN = "4.7 kΩ from the pin to ground"
 _DRIVER = (
     f"Pin to the driver's input, which is on when low; {_FIRM_PULL_UP} keeps it off at start-up.",
     f"Pin to the driver's input, which is on when high; {_PULL_DOWN} keeps it off at start-up.",
@@ -50,7 +52,7 @@ PROVER = Circuit(
     "lamp prover",
     "optocoupler, with its LED in the common lead of the signal's lamps",
     f"Collector to the pin and emitter to ground; {_PULL_UP}.",
-    f"Collector to 3.3 V and emitter to the pin; {_PULL_DOWN}.",
+    f"Collector to 3.3 V and emitter to the pin; {_FIRM_PULL_DOWN}.",
     active_low=True,
     more="The lamps then need a supply about 1.2 V higher.",
 )

@@ -30,7 +30,7 @@ def find_interpreter() -> str:
     path = sysconfig.get_path("scripts") + os.pathsep + os.environ.get("PATH", "")
     found = shutil.which("micropython", path=path)
     if not found:
-        raise BadUsage("no micropython on PATH; install MicroPython's Unix port, 1.23 or later")
+        raise BadUsage("no micropython on PATH; install MicroPython's Unix port, 1.24 or later")
     return found
 
 
