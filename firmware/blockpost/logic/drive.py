@@ -24,7 +24,7 @@ _COAST_FROM = const(2000)  # `coast=` is from 20 mph; from more, a train rolls t
 
 
 class Drive:
-    STATE = ("throttle", "speed", ("run", APPLY), ("goal", APPLY), ("latched", APPLY))
+    STATE = ("throttle", "speed", "early", ("run", APPLY), ("goal", APPLY), ("latched", APPLY))
     ROWS = "cab"
 
     def __init__(self, core: "Core", trains: "Trains", cabs: "Cabs") -> None:
@@ -32,6 +32,7 @@ class Drive:
         count = len(plan.cabs)
         self.throttle = ints(count)  # mph
         self.speed = ints(count)
+        self.early = bytearray(count)  # the next tick's braking has been done already
         self.run = ints(count, 0, "i")  # distance since the front entered its block
         self.goal = ints(count, 0, "i")  # what `run` is to reach, once the last axle has entered
         self.latched = bytearray(count)  # T9: the throttle must be shut before it drives
@@ -57,7 +58,7 @@ class Drive:
         self._on_latched = events.declare("cab", "latched", NO_YES)
         self._tick = core.timers.add("ramp", count, self._ramp)
         self._coast = core.timers.add("coast", count, self._stood)
-        events.listen("cab", "limit", self._review)
+        events.listen("cab", "limit", self._limited)
         events.listen("cab", "cut", self._review)
         events.listen("cab", "front", self._entered)
 
@@ -88,6 +89,16 @@ class Drive:
         if self.speed[index]:
             self._review(index, 0)
 
+    def _limited(self, index: int, limit: int) -> None:
+        """Braking does not wait for the tick."""
+        speed, most = self.speed[index], self._limit_mph[limit] * _PER_MPH
+        if speed > most and not self.early[index]:
+            self.early[index] = 1
+            self._set_speed(index, max(most, speed - self._brake[index] * _PER_TICK))
+            self._next_tick(index)
+        else:
+            self._review(index, 0)
+
     def _review(self, index: int, _: int) -> None:
         if self._cabs.all[index].cut and self.speed[index]:
             self._set_speed(index, 0)
@@ -111,12 +122,13 @@ class Drive:
             self._measure(index, speed)
         if speed < target:
             speed = min(target, speed + self._accel[index] * _PER_TICK)
-        else:
+        elif not self.early[index]:
             speed = max(target, speed - self._brake[index] * _PER_TICK)
+        self.early[index] = 0
         changed = speed != self.speed[index]
         if changed:
             self._set_speed(index, speed)
-        if changed or (speed and drawing):
+        if changed or speed > target or (speed and drawing):
             self._next_tick(index)
 
     def _measure(self, index: int, speed: int) -> None:

@@ -26,6 +26,7 @@ def _measure() -> dict[str, float]:
     uf2 = Path(os.environ.get("PICO_UF2", ""))
     if not uf2.is_file():
         raise BadUsage("name MicroPython's UF2 file for the Pico in PICO_UF2")
+    from blockpost_host.bench.braking import measure_braking
     from blockpost_host.bench.hanging import measure_hang
     from blockpost_host.bench.timing import measure_timing
 
@@ -36,6 +37,10 @@ def _measure() -> dict[str, float]:
         timing, phases = measure_timing(uf2)
         figures |= timing | {"free_bytes_128": free.result()}
     figures |= measure_hang(uf2)
+    brakings = measure_braking(uf2)
+    figures["brake_us"] = max(brakings.values())
+    for cause, brake_us in brakings.items():
+        print(f"braking, {cause}: {brake_us} us")
     for phase, worst_us in phases.items():
         print(f"longest scan, {phase}: {worst_us} us")
     return figures
@@ -51,6 +56,7 @@ def main() -> int:
         "quiet_us": 600,
         "worst_us": figures["baseline_us"] // 25,
         "reaction_us": 20_000,
+        "brake_us": 60_000,
         "hang_ms": 1000,
         "alloc_bytes": 0,
         "event_ratio": 1.5,

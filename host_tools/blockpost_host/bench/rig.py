@@ -53,6 +53,11 @@ class Rig:
         self._scans.clear()
         return results(chip.usb.read().decode())
 
+    @property
+    def scan_began_us(self) -> float:
+        """When the present scan read its inputs."""
+        return self._scans[-1]
+
     def scan_times(self) -> list[float]:
         """The length of each scan since the last call."""
         times = [end - start for start, end in pairwise(self._scans)]
