@@ -74,3 +74,12 @@ def test_a_block_crept_toward_is_not_marked_once_it_has_cleared():
 
 def test_start_says_which_blocks_it_has_joined():
     run(CABS + starts("B") + "track A B C\n", "occupy A B; start 1 B east ~ all in B,A")
+
+
+def test_uncouple_leaves_a_train_whose_detectors_have_all_just_dropped():
+    run(
+        LINE,
+        """occupy B; take 1 B east; input cab 1 throttle=5; wait 1; occupy C; vacate B
+        input cab 1 throttle=0; direction 1 west; until cab 1 direction=west; vacate C
+        uncouple 1; expect cab 1 front=B; expect block C cab=none""",
+    )

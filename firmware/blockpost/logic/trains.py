@@ -147,8 +147,8 @@ class Trains:
         self.entered[block] = MAYBE
 
     def leave(self, train: Train, tail: int) -> None:
-        """Its tail block is no longer part of it; this is the new one."""
-        self.entered[train.tail] = 0
+        """Its tail block is no longer part of it; this is the new one, and a tail is always proved."""
+        self.entered[train.tail], self.entered[tail] = 0, IN
         train.tail = tail
 
     def reach_back(self, train: Train, block: int) -> None:
