@@ -52,7 +52,8 @@ class Blame:
         # Blocks that a train's cab let go while it was hidden in them, and has not had since.
         self._disowned: dict[tuple[Train, int], str] = {}
         # Blocks that have been proved clear with a train's wheels in them, until those show or go.
-        self._vanished: set[tuple[Train, int]] = set()
+        self._vanished: dict[tuple[Train, int], str] = {}
+        self._unlit: dict[tuple[Train, int], str] = {}  # those of them that cannot show: no bias
         self._stuck: set[int] = set()
         self._moving_until: dict[int, float] = {}  # by cab
         self._evidence = Evidence(session)
@@ -92,7 +93,7 @@ class Blame:
             return ""
         if ("dead", world.plan.blocks.names[block]) in world.faults:
             return DEAD_DETECTOR
-        return "" if block in train.seen_in else UNSEEN_CARS
+        return self._unlit.get((train, block), "") if block in train.seen_in else UNSEEN_CARS
 
     def _hidden(self, train: Train, block: int) -> str:
         """As `_unseen`, but not where the rules must keep the block all the same."""
@@ -147,13 +148,15 @@ class Blame:
     def _note_vanished(self) -> None:
         world, before = self._session.world, self._vanished
         self._vanished = {
-            (train, end >> 1)
+            (train, end >> 1): cause
             for train in world.trains
-            if world.faults or len(train.wheels_on) > len(train.seen_in)
+            if world.faults or before or len(train.wheels_on) > len(train.seen_in)
             for end in train.wheels_on
-            if self._unseen(train, end >> 1)
+            if (cause := self._unseen(train, end >> 1))
             and ((train, end >> 1) in before or self._evidence.proved_clear(end >> 1))
         }
+        blind = self._evidence.is_blind
+        self._unlit = {key: cause for key, cause in self._vanished.items() if blind(key[1])}
 
     def _note_false_entries(self) -> None:
         """Only a cab that has had power can take a block's filling for an entry (rule T1)."""

@@ -34,6 +34,10 @@ class Conductor:
             return False
         return not (self._cars_left(shown) or self._wrong_way_round(shown))
 
+    def strays(self, shown: dict[str, str]) -> bool:
+        """Has the train got wheels in a block that its cab does not hold?"""
+        return not set(self._under_train()) <= set(shown["blocks"].split(","))
+
     def _wrong_way_round(self, shown: dict[str, str]) -> bool:
         """With `keep=`: is the controller wrong, or in doubt, about which end the cars are at?"""
         lineside, train = self._lineside, self._train
@@ -82,7 +86,7 @@ class Conductor:
             if self._released or waited_ms >= max(_RESTART_MS, self._catch_up_ms):
                 self._take_up()
         elif not (self.give_up_cars(shown) or self._answer(shown)):
-            held = set(self._under_train()) <= set(shown["blocks"].split(","))
+            held = not self.strays(shown)
             patience_ms = _ALARM_MS if held and shown["alarm"] != "off" else self._catch_up_ms
             if held and shown["alarm"] == "off" and self._wrong_way_round(shown):
                 self._released = self._say("end_for_end", f"release {self._name}")
@@ -96,7 +100,18 @@ class Conductor:
             parted = any(lineside.loose_cars(lineside.plan.blocks.find(name)) for name in blocks)
             word = "uncouple" if parted else "whole"
             return self._say(word, f"{word} {self._name}")
+        if self.strays(shown) and self._advance():
+            return True
         return shown["alarm"] != "off" and self._say("reset", f"reset {self._name}")
+
+    def _advance(self) -> bool:
+        """Rule T1 has taken the train's own front for stock."""
+        why = self._log.why(self._train)
+        ours = any(f"block {name} filled" in why for name in self._under_train())
+        if not (ours and self._lineside.type(f"advance {self._name}")):
+            return False
+        self._log.remedy("advance", self._train, why)
+        return True
 
     def _release(self) -> None:
         """Not while a detector misses the train: the cab's blocks are then all that guards it."""

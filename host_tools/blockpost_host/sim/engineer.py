@@ -327,7 +327,7 @@ class Engineer:
             return
         if conductor.give_up_cars(shown):
             shown = lineside.cab(self.cab)
-        if not self._cab_agrees(shown) and self._turn_at is None:
+        if conductor.strays(shown) or (not self._cab_agrees(shown) and self._turn_at is None):
             self.let_go()
         elif shown["latched"] == "yes":
             self._shut_off()
@@ -405,6 +405,8 @@ class Engineer:
             self.place, self._turn_at = turned, None
             self._notches = self._choose_notches()
             lineside.log.note("reversed")
+            if turned[-1].exit not in (passage.exit for passage in self._place_of(shown)):
+                self.let_go()  # its cab has dropped the block that was to be its front
         elif self._misplaced(shown):
             self.let_go()
         else:

@@ -12,7 +12,7 @@ MOVES = (
     "held_with_open_throttle", "reversed", "train_route", "shunt_route", "over_hand_switch",
     "set_out", "picked_up", "ran_round", "stock_put_ahead", "stock_taken_off", "left_on_sight",
     "drew_to_buffers", "uncouple", "whole", "reset", "confirm", "park", "restarted",
-    "end_for_end", "taken", "retaken", "withdrawn", "unlock",
+    "end_for_end", "advance", "taken", "retaken", "withdrawn", "unlock",
 )  # fmt: skip
 
 _AFTERMATH_MS = 300_000  # how long a fault or a violation can account for what follows it
