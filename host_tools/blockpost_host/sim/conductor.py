@@ -8,6 +8,7 @@ from blockpost_host.sim.lineside import Lineside
 _RESTART_MS = 30_000  # before taking up a train that has no cab
 _PROOF_MS = 2000  # beyond `clear_delay`, for the controller to catch up with a standing train
 _ALARM_MS = 90_000  # for the cause of an alarm to go by itself
+_NUDGE_MS = 400
 
 
 class Conductor:
@@ -22,6 +23,7 @@ class Conductor:
         self._catch_up_ms: int = lineside.plan.options["clear_delay"] + _PROOF_MS
         self._amiss: tuple[str, int] | None = None  # the cab's state, and since when
         self._released = False  # by this conductor, so as to take the train up afresh
+        self._nudged = False
 
     def switch(self, on: bool) -> None:
         if on != self.switching:
@@ -74,7 +76,7 @@ class Conductor:
 
     def content(self) -> None:
         """The cab and the train agree."""
-        self._amiss, self._released = None, False
+        self._amiss, self._released, self._nudged = None, False, False
 
     def put_right(self, shown: dict[str, str]) -> None:
         """Take one step toward that. The train stands, with its throttle shut."""
@@ -100,7 +102,7 @@ class Conductor:
             parted = any(lineside.loose_cars(lineside.plan.blocks.find(name)) for name in blocks)
             word = "uncouple" if parted else "whole"
             return self._say(word, f"{word} {self._name}")
-        if self.strays(shown) and self._advance():
+        if self._advance() if self.strays(shown) else self._show_front(shown):
             return True
         return shown["alarm"] != "off" and self._say("reset", f"reset {self._name}")
 
@@ -112,6 +114,20 @@ class Conductor:
             return False
         self._log.remedy("advance", self._train, why)
         return True
+
+    def _show_front(self, shown: dict[str, str]) -> bool:
+        """Without bias, it may have coasted unseen into the block ahead: say so, and add power."""
+        lineside, ahead = self._lineside, shown["blocks"].split(",")[-1]
+        if lineside.plan.options["bias"] or shown["alarm"] != "off" or self._nudged:
+            return False
+        if ahead == shown["front"] or ahead not in self._under_train():
+            return False
+        self._nudged = self._say("advance", f"advance {self._name} {ahead}")
+        if self._nudged:
+            lineside.set_throttle(self._cab, 1)
+            lineside.wait(_NUDGE_MS)
+            lineside.set_throttle(self._cab, 0)
+        return self._nudged
 
     def _release(self) -> None:
         """Not while a detector misses the train: the cab's blocks are then all that guards it."""

@@ -34,20 +34,24 @@ def couple(
 
     It goes by rule 1G, with the button held; or with `switching` on, and one press. Once coupled
     it pushes on until it is wholly in the block, since only that shows the controller its entry.
+    Without bias it inches on until the cab does show it, since that takes power.
     """
     conductor.switch(switching)
-    length = lineside.world.lengths[road[-1] >> 1]
+    length, name = lineside.world.lengths[road[-1] >> 1], lineside.plan.blocks.names[road[-1] >> 1]
     moved_at, holds = lineside.now, not switching
     lineside.forestall(cab, True)
     yield
     while (sighting := lineside.sight(train, road)) and sighting.exit in road:
         to_cars = lineside.clear_ahead_ft(train, sighting, road)
-        if sighting.exit == road[-1] and to_cars is None:
-            tail_ft = length - sighting.to_go_ft - train.length
-            if tail_ft >= _INSIDE_FT or sighting.to_go_ft <= _INSIDE_FT:
-                return
-        lineside.forestall(cab, holds)
         mph = COUPLE_MPH if to_cars is None else on_sight_mph(to_cars)
+        if sighting.exit == road[-1] and to_cars is None:
+            if sighting.to_go_ft <= _INSIDE_FT:
+                return
+            if length - sighting.to_go_ft - train.length >= _INSIDE_FT:
+                if lineside.plan.options["bias"] or lineside.cab(cab)["front"] == name:
+                    return
+                mph = INCH_MPH
+        lineside.forestall(cab, holds)
         lineside.set_throttle(cab, min(mph, lineside.plan.options["slow"]))
         if sighting.mph:
             moved_at = lineside.now

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+from blockpost.layout.plan import POINTS
+from blockpost.layout.table import NONE
 from blockpost_host.emulator.train import LOCOMOTIVE_FT
 from blockpost_host.sim.engineer import Engineer
 from blockpost_host.sim.errands import ways_to
@@ -145,9 +147,15 @@ class Dispatcher:
         blocks = {end >> 1 for train in strays for end in train.path}
         if strays:
             for cab in set(range(len(lineside.plan.cabs))) - {e.cab for e in placed}:
-                # A block with a turnout can be won back, by throwing that.
-                blocks |= lineside.blocks_of(cab) - moves.has_turnouts
+                blocks |= {b for b in lineside.blocks_of(cab) if not self._can_be_won_back(b)}
         return moves.held(2 * block + side for block in blocks for side in (0, 1))
+
+    def _can_be_won_back(self, block: int) -> bool:
+        """By throwing a turnout against the cab that holds it."""
+        if block not in self._moves.has_turnouts:
+            return False
+        heading = self._lineside.heading(block)
+        return heading == NONE or self._lineside.plan.joint[heading ^ 1] <= POINTS
 
     def _put_back(self) -> None:
         """Blades that stick halfway close their whole block, so they are sent back."""
@@ -202,10 +210,10 @@ class Dispatcher:
             orders, stage = engineer.orders, [booking]
             while stage[-1].move.in_route:
                 stage.append(self._book[turn + len(stage)])
-            wanted = len(orders) < _AHEAD and not (orders and orders[-1].reverses)
+            stops = bool(orders) and (orders[-1].reverses or orders[-1].couples)
             if (
-                wanted
-                and not self._is_to_call(engineer)
+                len(orders) < _AHEAD
+                and not (stops or self._is_to_call(engineer))
                 and all(self._ready(engineer, part.move) for part in stage)
                 and not any(self._conflict(a, b) for a in stage for b in self._book[:turn])
             ):
