@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from blockpost.layout.plan import POINTS
 from blockpost.layout.table import NONE
-from blockpost_host.emulator.train import LOCOMOTIVE_FT
+from blockpost_host.emulator.train import LOCOMOTIVE_FT, Train
 from blockpost_host.sim.engineer import Engineer
 from blockpost_host.sim.errands import ways_to
 from blockpost_host.sim.lineside import Lineside
@@ -47,6 +47,7 @@ class Dispatcher:
         self._survey_at = 0
         self._flowing_at = lineside.now  # when the first move in the book was last under way
         self._placed: list[Engineer] = []
+        self._strays: list[Train] = []
         self._obstacles: Track = frozenset()
         self._upsets = 0
         self._signalman = Signalman(lineside)
@@ -141,9 +142,10 @@ class Dispatcher:
         lineside, moves = self._lineside, self._moves
         driven = [engineer.train for engineer in placed]
         strays = [train for train in lineside.world.trains if train not in driven]
-        if placed == self._placed and strays and lineside.now < self._survey_at:
+        same = (placed, strays) == (self._placed, self._strays)
+        if same and strays and lineside.now < self._survey_at:
             return self._obstacles
-        self._survey_at = lineside.now + _SURVEY_MS
+        self._survey_at, self._strays = lineside.now + _SURVEY_MS, strays
         blocks = {end >> 1 for train in strays for end in train.path}
         if strays:
             for cab in set(range(len(lineside.plan.cabs))) - {e.cab for e in placed}:

@@ -265,6 +265,8 @@ class Engineer:
         """Without bias, a block behind the train clears only while the cab has power on."""
         if self._trailing:
             shown = self._lineside.cab(self.cab)
+            if self._conductor.give_up_cars(shown):  # their block would never clear
+                return True
             blocks, front = shown["blocks"].split(","), shown["front"]
             self._trailing = front in blocks and blocks.index(front) >= len(self.place)
         return self._trailing

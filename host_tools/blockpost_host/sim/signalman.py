@@ -49,8 +49,10 @@ class Signalman:
         """Pull each entrance once its train has passed it, or is no longer to."""
         for signal, request in list(self._requests.items()):
             engineer = request.engineer
-            if not any(move is request.move for move in engineer.orders) and (
-                request.move.place[-1] not in engineer.yet_to_reach()
+            if not (
+                any(move is request.move for move in engineer.orders)
+                or request.move.place[-1] in engineer.yet_to_reach()
+                or self._has_coasted_past(signal, request)
             ):
                 del self._requests[signal]
                 passed = any(request.move.place[-1] == passage for passage in engineer.place)
@@ -64,6 +66,14 @@ class Signalman:
                 self._sweep(engineers, kept[0])
             else:
                 self._stale = set()
+
+    def _has_coasted_past(self, signal: int, request: _Request) -> bool:
+        """Without bias, the signal goes back only when the train next has power."""
+        lineside, block = self._lineside, request.move.place[-1].block
+        if lineside.plan.options["bias"]:
+            return False
+        entered = any(end >> 1 == block for end in request.engineer.train.wheels_on)
+        return entered and lineside.all_shown("signal")[signal]["clear"] == "yes"
 
     def _sweep(self, engineers: list[Engineer], kept: Engineer) -> None:
         """A train is kept waiting: free the locks that no train is going to release."""
