@@ -112,22 +112,24 @@ class Conductor:
         ours = any(f"block {name} filled" in why for name in self._under_train())
         if not (ours and self._lineside.type(f"advance {self._name}")):
             return False
-        self._log.remedy("advance", self._train, why)
+        if self._nudged:
+            self._log.note("advance")
+        else:
+            self._log.remedy("advance", self._train, why)
         return True
 
     def _show_front(self, shown: dict[str, str]) -> bool:
-        """Without bias, it may have coasted unseen into the block ahead: say so, and add power."""
+        """Without bias, it may have coasted unseen into the block ahead. A little power shows it."""
         lineside, ahead = self._lineside, shown["blocks"].split(",")[-1]
         if lineside.plan.options["bias"] or shown["alarm"] != "off" or self._nudged:
             return False
         if ahead == shown["front"] or ahead not in self._under_train():
             return False
-        self._nudged = self._say("advance", f"advance {self._name} {ahead}")
-        if self._nudged:
-            lineside.set_throttle(self._cab, 1)
-            lineside.wait(_NUDGE_MS)
-            lineside.set_throttle(self._cab, 0)
-        return self._nudged
+        self._nudged = True
+        lineside.set_throttle(self._cab, 1)
+        lineside.wait(_NUDGE_MS)
+        lineside.set_throttle(self._cab, 0)
+        return True
 
     def _release(self) -> None:
         """Not while a detector misses the train: the cab's blocks are then all that guards it."""

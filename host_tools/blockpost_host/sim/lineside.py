@@ -166,9 +166,8 @@ class Lineside:
         """Without bias, say which blocks are seen to be empty though they show occupied."""
         if not self.plan.options["bias"]:
             for block, shown in enumerate(self.all_shown("block")):
-                if (shown["occupied"], shown["cab"]) == ("yes", "none") and not (
-                    self.world.trains_in[block]
-                ):
+                unproved = (shown["occupied"], shown["cab"]) == ("yes", "none")
+                if unproved and not self.has_wheels(block):
                     self.type("vacant " + self.plan.blocks.names[block])
 
     def stopped(self) -> bool:

@@ -113,6 +113,11 @@ class Yardmaster:
             and self._moves.next_exit((place[0].reversed(False),)) != NONE
         )
 
+    def _would_show(self, block: int, engineer: Engineer) -> bool:
+        shown = self._lineside.block(block)
+        ours = shown["cab"] == engineer.train.name and shown["occupied"] == "no"
+        return ours or shown["cab"] == "none"
+
     def _name(self) -> str:
         names = {train.name for train in self._lineside.world.trains}
         return next(name for n in range(len(names) + 1) if (name := f"cars{n + 1}") not in names)
@@ -147,7 +152,8 @@ class Yardmaster:
     def _put_down(self, engineer: Engineer) -> bool:
         """In the block ahead of a standing train, whose engineer does not notice.
 
-        Never without bias: the manual warns that no detector would see it.
+        Never where the manual warns that no detector would show it: without bias, or in a block
+        that the train is taken to be in already.
         """
         lineside, plan = self._lineside, self._lineside.plan
         end = engineer.place[-1].exit
@@ -166,7 +172,7 @@ class Yardmaster:
             and block not in lineside.world.across
             and self._has_room(block, longest_ft, engineer)
             and lineside.cab(engineer.cab)["moving"] == "no"
-            and lineside.block(block)["cab"] in ("none", engineer.train.name)
+            and self._would_show(block, engineer)
             and lineside.act(
                 f"place {self._name()} {plan.blocks.names[block]} {SIDES[ahead & 1]}"
                 f" length={cars_ft} engine=no"
