@@ -39,6 +39,15 @@ def test_stock_put_down_ahead_is_not_the_train(order):
     )
 
 
+def test_a_train_that_is_advanced_does_not_draw_on_since_it_may_be_far_in():
+    run(
+        CABS + "option stop=clear\nblock A start\nblock B length=200\ntrack A B",
+        """place T A east length=300; start 1 A east; lift T; place T B east length=300 at=180
+        advance 1; input cab 1 throttle=30; wait 20
+        expect cab 1 front=B moving=no; expect train T speed=0""",
+    )
+
+
 def test_advance_is_refused_when_nothing_has_filled():
     run(
         LINE,

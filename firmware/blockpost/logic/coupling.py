@@ -3,7 +3,7 @@
 from blockpost.compat import const
 from blockpost.errors import Refused
 from blockpost.layout.table import NONE
-from blockpost.logic.modes import DOUBTFUL, SETTLED
+from blockpost.logic.modes import DOUBTFUL, DRAWN, SETTLED
 from blockpost.logic.occupancy import CLEAR
 from blockpost.logic.stock import FOUND, MET, SUSPECT
 from blockpost.logic.trains import LOST, NO_ALARM, PARTED
@@ -86,6 +86,7 @@ class Coupling:
             holds.hold(entry ^ 1, cab.index, train.front)
         self._stock.remove(block, FOUND)
         self._following.enter(cab)
+        self._trains.happen(train, DRAWN)  # it may be far in already, so it is not to draw on
         if train.alarm == LOST:
             self._trains.set_alarm(train, NO_ALARM)
         self._cabs.wake(cab)
