@@ -48,8 +48,8 @@ class Controller:
         for line in self.storage.read("memory"):
             key, _, value = line.partition("=")
             remembered[key] = value
-        if "memory.txt" in self.storage.damaged:
-            # This copy is older, and its trains may have moved. Only their cabs are kept.
+        if not self.storage.is_sealed("memory"):
+            # This copy is older or altered, so of its trains only the cabs are believed.
             for key in remembered:
                 if key.startswith("train "):
                     remembered[key] = remembered[key].partition(" ")[0]

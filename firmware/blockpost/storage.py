@@ -37,6 +37,10 @@ class Storage:
             return False
         return not must_be_sealed
 
+    def is_sealed(self, record: str) -> bool:
+        """Is its latest copy just as it was written here?"""
+        return self._is_sound(record + ".txt", True)
+
     def _finish_write(self, record: str) -> None:
         """Complete a write that was cut between its two renames."""
         files = self._files

@@ -83,3 +83,33 @@ def test_uncouple_leaves_a_train_whose_detectors_have_all_just_dropped():
         input cab 1 throttle=0; direction 1 west; until cab 1 direction=west; vacate C
         uncouple 1; expect cab 1 front=B; expect block C cab=none""",
     )
+
+
+def test_front_follows_the_engine_while_its_unseen_cars_lead():
+    run(
+        LINE + "option keep=1\n",
+        """occupy F; take 1 F east; direction 1 west; input cab 1 throttle=9; wait 1
+        occupy E; expect cab 1 front=E lead=D; occupy D; expect cab 1 front=D lead=C
+        log ~ cab 1 front=D""",
+    )
+
+
+def test_a_kept_block_has_no_power_until_it_is_vouched_for():
+    run(
+        LINE + "option keep=1 bias=no\n",
+        """take 1 D east; vacant E F; expect cab 1 limit=0; why cab 1 ~ say so with vacant
+        vacant all; expect cab 1 limit=max; expect block C cab=1""",
+    )
+
+
+def test_apply_guards_a_running_train_by_the_new_keep():
+    run(LINE, "occupy D; take 1 D east; option keep=2; apply; expect cab 1 blocks=B,C,D,E")
+
+
+def test_forestalling_over_a_turnout_that_has_lost_its_proof_takes_no_block_behind():
+    run(
+        SIDING.format("feedback"),
+        """throw T reverse; wait 3; occupy OS S; take 1 OS east
+        input cab 1 forestall=on throttle=3; wait 1; input cab 1 forestall=off throttle=0; wait 4
+        input autoswitch A door=open; input cab 1 forestall=on; expect block D cab=none""",
+    )

@@ -228,7 +228,7 @@ def test_take_keeps_the_side_that_unseen_cars_are_on():
     run(
         LINE + "option keep=1\n",
         """occupy F; take 1 F east; direction 1 west; wait 2; release 1
-        take 1 F west; expect cab 1 cars=ahead front=E""",
+        take 1 F west; expect cab 1 cars=ahead front=F lead=E""",
     )
 
 
@@ -244,3 +244,12 @@ def test_a_parked_train_that_a_tail_reaches_into_is_forgotten():
         wait 4; direction 1 east; wait 1; input cab 1 forestall=on; input cab 1 forestall=off
         expect block A cab=1; release 1; refuse start 2""",
     )
+
+
+def test_trains_in_a_record_that_has_lost_its_checksum_are_not_believed():
+    with settled(LINE) as session:
+        go(session, TWO + "park")
+        path = Path(session.runtime.flash.files.folder, "memory.txt")
+        path.write_text(path.read_text().partition("# blockpost")[0].replace("=47", "=48"))
+        go(session, CUT)
+        assert "damaged" in refusal(session, "start 1")

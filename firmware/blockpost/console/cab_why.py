@@ -3,6 +3,7 @@
 from blockpost.layout.table import NONE
 from blockpost.logic.cab import CALLED
 from blockpost.logic.modes import DOUBTFUL, DRAWING, ON_SIGHT, PARKING
+from blockpost.logic.occupancy import UNPROVED
 from blockpost.logic.rulebook import POLARITY, SHUNT, SHUNT_ROUTE
 from blockpost.logic.stock import MET
 from blockpost.logic.trains import ENTERED, IN
@@ -74,6 +75,9 @@ def _of_stock(railroad: "Railroad", cab: "Cab", name: str) -> "Iterator[str]":
             f"rule T2: {label(across)}, across the diamond in this train's block, is occupied; "
             "if the diamond is clear, forestall"
         )
+    if train.tail != train.front and railroad.occupancy.state[train.tail] == UNPROVED:
+        cure = railroad.occupancy.cure(train.tail)
+        yield f"rule T2: {label(train.tail)} is kept for its cars, but may hold an engine{cure}"
     if train.leads and railroad.trains.entered[train.front] != IN:
         yield f"rule T4: unseen cars lead, and count as being in {label(train.front)}"
 

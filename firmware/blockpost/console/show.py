@@ -34,7 +34,7 @@ def _cab(railroad: "Railroad", index: int) -> "Pairs":
     return [
         ("state", "idle" if train.front == NONE else "running"),
         ("direction", SIDES[cab.direction]),
-        ("front", name_or_none(blocks, train.front)),
+        ("front", name_or_none(blocks, railroad.trains.known_front(train))),
         ("blocks", ",".join(held) or "none"),
         ("aspect", ASPECTS[cab.aspect]),
         ("limit", railroad.cabs.limit_words[cab.limit]),
@@ -48,6 +48,7 @@ def _cab(railroad: "Railroad", index: int) -> "Pairs":
         ("remote", "off"),  # until `console.remote` is loaded, and says otherwise
         ("switching", OFF_ON[cab.switching != 0]),
         ("mode", MODES[train.mode]),
+        ("lead", name_or_none(blocks, train.front)),
         ("cars", CARS[train.leads]),
         ("latched", NO_YES[railroad.drive.latched[index]]),
     ]

@@ -58,7 +58,7 @@ class Archive:
         core.events.listen("cab", "moving", self._put_off)
         core.events.listen("turnout", "wanted", self._put_off)
         changed = self._changed
-        for key in ("front", "named"):
+        for key in ("lead", "named"):
             core.events.listen("cab", key, changed)
         for key in ("cab", "mark", "parked"):
             core.events.listen("block", key, changed)

@@ -4,7 +4,7 @@ from blockpost.layout.plan import STOP_CLEAR, STOP_ENTRY
 from blockpost.layout.table import NONE
 from blockpost.logic.cab import ON
 from blockpost.logic.modes import DRAWING, ON_SIGHT, PARKING
-from blockpost.logic.occupancy import DETECTED
+from blockpost.logic.occupancy import DETECTED, UNPROVED
 from blockpost.logic.rulebook import (
     AGAINST,
     BUFFER,
@@ -152,6 +152,8 @@ class Control:
                 cut = cut or bool(barred or self._track.unproven[train.front])
         if cut or cab.turning or self._pausing[cab.index] or train.mode == PARKING:
             limit = STOP
+        elif self._state[train.tail] == UNPROVED and train.tail != train.front:
+            limit = STOP  # it is kept for unseen cars, but an engine parked there would move
         self._cabs.publish(cab, aspect, limit, cut)
 
     def beyond_stock(self, cab: "Cab") -> "tuple[int, int]":

@@ -59,7 +59,7 @@ class Drive:
         self._coast = core.timers.add("coast", count, self._stood)
         events.listen("cab", "limit", self._review)
         events.listen("cab", "cut", self._review)
-        events.listen("cab", "front", self._entered)
+        events.listen("cab", "lead", self._entered)
 
     def mph(self, index: int) -> int:
         """Rounded up, so that a cab with any power never reads 0."""

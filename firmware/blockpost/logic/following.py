@@ -7,7 +7,7 @@ from blockpost.logic.modes import APART, DRAWING, DRAWS_IN, ENTERS, MEETS, ON_SI
 from blockpost.logic.occupancy import CLEAR, DETECTED, FADING
 from blockpost.logic.rulebook import AGAINST, BY_HAND, OCCUPIED
 from blockpost.logic.stock import FOUND, MET, SEEN, SUSPECT
-from blockpost.logic.trains import ENTERED, IN, LOST, MAYBE, NO_ALARM, OVERRUN
+from blockpost.logic.trains import ENTERED, IN, LED, LOST, NO_ALARM, OVERRUN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -114,7 +114,7 @@ class Following:
         occupied, met = self._state[block] != CLEAR, self._stock.mark[block]
         if holds.barred[cab.index]:
             holds.bar(cab.index, False)
-        trains.advance(train, block, IN if occupied else MAYBE)
+        trains.advance(train, block, IN if occupied else LED)
         if met:
             self._meet(cab, block, occupied)
         elif train.leads:
@@ -176,7 +176,7 @@ class Following:
         block = train.front
         while trains.entered[block] != IN and state[block] != DETECTED:
             block = holds.behind[block]
-        trains.prove(block)
+        trains.reach(train, block)
         if not self._keep and self._alarms.seen(train):  # else unseen cars may stand there
             while state[train.front] == CLEAR:
                 if holds.before[train.front] != NONE:
@@ -191,7 +191,7 @@ class Following:
         onward = holds.exit[train.front]
         if self._state[block] == CLEAR or not self._lookout.beside(train, block):
             self._trains.creep(train, NONE)
-        elif track.beyond[onward] >> 1 != block and track.lined[back]:
+        elif track.beyond[back] >> 1 == block != track.beyond[onward] >> 1 and track.lined[back]:
             # It has reversed. Its engine may be in there, and a press of forestall connects it.
             pressed = cab.switching == CALLED if cab.switching else cab.forestall
             entry = track.beyond[back]

@@ -3,6 +3,7 @@
 It starts from what a power cut would keep, and adds all that a STATE declares to outlast `apply`.
 """
 
+from blockpost.errors import Refused
 from blockpost.layout.plan import REVERSE
 from blockpost.layout.table import NONE
 from blockpost.logic.occupancy import CLEAR
@@ -28,6 +29,7 @@ class Handover:
         old.archive.store()
         self.facts, self.unsaved = old.memory.facts, old.memory.unsaved
         self.facts.pop("driven", "")  # no train can move before the new railroad has it
+        self._keep = plan.options["keep"]
         self.stopped = old.cabs.stopped
         self._names = {kind: plan.table(kind).names for kind in ("cab", "block", "turnout")}
         self._position, self._occupancy = old.turnouts.position, old.occupancy.state
@@ -85,6 +87,11 @@ class Handover:
             if leaving & 1 != direction and not new.plan.blocks["polarity"][block]:
                 return False
             exits.append(leaving)
+        if new.plan.options["keep"] > self._keep and self._cabs[was][1]["leads"] != 1:
+            try:
+                exits = new.taking.kept_behind(exits, direction, []) + exits
+            except Refused:
+                return False
         new.taking.take_up(cab, exits, direction)
         self._carry(new, cab, self._cabs[was][0])
         self._carry(new, cab.train, self._cabs[was][1])

@@ -90,6 +90,14 @@ class Lookout:
             return OCCUPIED
         return reason
 
+    def is_by_hand(self, leaving: int, cab: int) -> bool:
+        """Is the next block given over to a crew? `look` does not say so of a train's own."""
+        entry = self._track.beyond[leaving]
+        for guard in self._guards[entry >> 1]:
+            if guard(leaving, entry, cab) == BY_HAND:
+                return True
+        return False
+
     def suits(self, cab: "Cab", entry: int) -> bool:
         """Can the block be fed for this entry, with the main direction as it is?"""
         return entry & 1 != cab.direction or bool(self._polarity[entry >> 1])

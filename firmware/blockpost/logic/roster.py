@@ -35,7 +35,7 @@ class Roster:
         self._occupancy = occupancy
         self._on_parked = events.declare("block", "parked", "block")
         events.listen("block", "occupied", self._changed)
-        events.listen("cab", "front", self._run_into)
+        events.listen("cab", "lead", self._run_into)
         events.listen("cab", "reached", self._run_into)
 
     def record(self, cab: "Cab") -> "Record | None":

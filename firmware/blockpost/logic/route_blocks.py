@@ -98,7 +98,7 @@ class RouteBlocks:
             lookout.guard(block, guard)
         track.watchers.append(self._wake)
         core.events.listen("block", "occupied", self._occupied)
-        core.events.listen("cab", "front", self._entered)
+        core.events.listen("cab", "lead", self._entered)
 
     def lock(self, signal: int, port: int, kind: int, needs: "tuple[int, ...]", rear: int) -> int:
         """Lock the block that is entered by `port`, and return it."""

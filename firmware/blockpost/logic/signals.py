@@ -9,6 +9,7 @@ from blockpost.logic.rulebook import (
     FREE,
     HELD,
     OPPOSED,
+    OWN_TAIL,
     RED,
     RULE_FOR,
     SHUNT,
@@ -54,6 +55,7 @@ class Signals:
         self._cabs = cabs
         self._singles = single_track
         self._look = lookout.look
+        self._is_by_hand = lookout.is_by_hand
         self._events = events = core.events
         self._on_aspect = events.declare("signal", "aspect", ASPECTS)
         self._queue = core.queue(count, self._evaluate)
@@ -71,7 +73,7 @@ class Signals:
             self._queue.put(signal)
         track.watchers.append(self._wake)
         events.listen("cab", "aspect", self._cab_changed)
-        events.listen("cab", "front", self._cab_changed)
+        events.listen("cab", "lead", self._cab_changed)
         events.listen("system", "stopped", self._wake_all)
 
     def set_gate(self, signal: int, reason: int) -> None:
@@ -130,6 +132,8 @@ class Signals:
         reason = self._look(end, viewer)
         if BY_HAND <= reason <= OPPOSED or (reason == HELD and self._faces_claim(end)):
             return RED  # held by the interlocking, not by a train in the next block
+        if reason == OWN_TAIL and self._is_by_hand(end, viewer):
+            return RED
         if reason == CALL_ON:
             return SHUNT  # the cab itself shows red, since only forestalling connects the block
         if self.is_before_cab(signal):

@@ -223,7 +223,7 @@ class Taking:
         if len(sides) > 1:
             raise Refused("the train stands across both gaps of a reversing block; shorten it")
         direction = sides.pop() if sides else side
-        kept = self._kept_behind(exits, direction, vouched)
+        kept = self.kept_behind(exits, direction, vouched)
         for end in kept:
             if self._holds.holder[end >> 1] != NONE:
                 self._holds.free(end >> 1)
@@ -234,7 +234,7 @@ class Taking:
         self._following.locate(cab.train)
         self._drive.latch(cab.index)
 
-    def _kept_behind(self, exits: "list[int]", direction: int, vouched: "list[int]") -> "list[int]":
+    def kept_behind(self, exits: "list[int]", direction: int, vouched: "list[int]") -> "list[int]":
         """T4: the further blocks in which `keep=` says that unseen cars may stand."""
         plan, track, state = self._plan, self._track, self._occupancy.state
         wanted, rear = plan.options["keep"], exits[0]

@@ -26,6 +26,7 @@ BOTH = 2
 # In `entered`.
 IN = 1
 MAYBE = 2  # at its front end, beyond where it is proved to be: unseen cars may be there
+LED = 3  # the same, but taken only for cars that lead: nothing of it was ever known to be there
 
 
 class Train:
@@ -61,7 +62,8 @@ class Trains:
         self._behind = holds.behind
         self._keep = core.plan.options["keep"]
         self._events = events = core.events
-        self._on_front = events.declare("cab", "front", "block")
+        self._on_lead = events.declare("cab", "lead", "block", False)
+        self._on_front = events.declare("cab", "front", "block")  # as `known_front` gives it
         self._on_mode = events.declare("cab", "mode", MODES)
         self._on_alarm = events.declare("cab", "alarm", ALARMS)
         self._on_reached = events.declare("cab", "reached", "block", False)  # by its tail
@@ -121,7 +123,23 @@ class Trains:
     def _set_front(self, train: Train, block: int) -> None:
         train.front = block
         train.crept = train.filled = NONE
-        self._events.emit(self._on_front, train.index, block)
+        self._events.emit(self._on_lead, train.index, block)
+        if block == NONE or self.entered[block] != LED:
+            self._events.emit(self._on_front, train.index, block)
+
+    def known_front(self, train: Train) -> int:
+        """Its front, leaving out the blocks that are only guarded for leading cars."""
+        block = train.front
+        while block != NONE and self.entered[block] == LED:
+            block = self._behind[block]
+        return block
+
+    def reach(self, train: Train, block: int) -> None:
+        """It is detected in this block."""
+        led = self.entered[block] == LED
+        self.prove(block)
+        if led:
+            self._events.emit(self._on_front, train.index, block)
 
     def advance(self, train: Train, block: int, how: int) -> None:
         self.entered[block] = how

@@ -2,7 +2,7 @@
 
 from blockpost.errors import Refused
 from blockpost.layout.table import NONE
-from blockpost.logic.occupancy import DETECTED
+from blockpost.logic.occupancy import DETECTED, UNPROVED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ class Unbiased:
             return "has failed wiring"
         if self._occupancy.state[block] == DETECTED:
             return "has a train detected in it"
-        if holder != NONE and self._entered[block]:
+        if self._entered[block] and self._occupancy.state[block] != UNPROVED:  # else only kept
             return "has the train of " + self._plan.cabs.label(holder)
         return ""
 

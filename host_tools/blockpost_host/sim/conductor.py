@@ -123,7 +123,7 @@ class Conductor:
         lineside, ahead = self._lineside, shown["blocks"].split(",")[-1]
         if lineside.plan.options["bias"] or shown["alarm"] != "off" or self._nudged:
             return False
-        if ahead == shown["front"] or ahead not in self._under_train():
+        if ahead == shown["lead"] or ahead not in self._under_train():
             return False
         self._nudged = True
         lineside.set_throttle(self._cab, 1)

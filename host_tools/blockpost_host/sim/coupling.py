@@ -48,7 +48,7 @@ def couple(
             if sighting.to_go_ft <= _INSIDE_FT:
                 return
             if length - sighting.to_go_ft - train.length >= _INSIDE_FT:
-                if lineside.plan.options["bias"] or lineside.cab(cab)["front"] == name:
+                if lineside.plan.options["bias"] or lineside.cab(cab)["lead"] == name:
                     return
                 mph = INCH_MPH
         lineside.forestall(cab, holds)

@@ -267,7 +267,7 @@ class Engineer:
             shown = self._lineside.cab(self.cab)
             if self._conductor.give_up_cars(shown):  # their block would never clear
                 return True
-            blocks, front = shown["blocks"].split(","), shown["front"]
+            blocks, front = shown["blocks"].split(","), shown["lead"]
             self._trailing = front in blocks and blocks.index(front) >= len(self.place)
         return self._trailing
 
@@ -301,7 +301,7 @@ class Engineer:
         lineside = self._lineside
         if not self._conductor.in_order(shown):
             return False
-        heading = lineside.heading(lineside.plan.blocks.find(shown["front"]))
+        heading = lineside.heading(lineside.plan.blocks.find(shown["lead"]))
         return heading in self._road() or heading in self._exits_held()
 
     def _misplaced(self, shown: dict[str, str]) -> bool:
@@ -398,7 +398,7 @@ class Engineer:
         if not self._conductor.in_order(shown):
             self.let_go()
             return
-        heading = lineside.heading(lineside.plan.blocks.find(shown["front"]))
+        heading = lineside.heading(lineside.plan.blocks.find(shown["lead"]))
         if heading ^ 1 in self._exits_held():
             if self.yet_to_reach():
                 self.backed_out_of |= {passage.block for passage in self.place}

@@ -196,7 +196,7 @@ class Lineside:
         """From a running cab's `show`: its blocks up to the front. Empty if that is in doubt."""
         names = shown["blocks"].split(",")
         place: Place = ()
-        for name in names[: names.index(shown["front"]) + 1]:
+        for name in names[: names.index(shown["lead"]) + 1]:
             end = self.heading(self.plan.blocks.find(name))
             here = () if end == NONE else self.place_in(end, shown["cars"] == "ahead")
             if not here:

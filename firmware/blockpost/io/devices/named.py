@@ -20,7 +20,7 @@ class Device:
         listen = io.railroad.events.listen
         for topic in ("occupied", "cab", "fed", "pulsed"):
             listen("block", topic, self._refresh)
-        for topic in ("front", "aspect"):
+        for topic in ("lead", "aspect"):
             listen("cab", topic, self._cab_changed)
         io.on_start.append(self._start)
 
