@@ -230,7 +230,8 @@ class Lineside:
             return
         self._asked[turnout] = position, self.now
         if not turnouts["hand"][turnout]:
-            self.type(f"throw {turnouts.names[turnout]} {LEGS[position]}")
+            if not self.type(f"throw {turnouts.names[turnout]} {LEGS[position]}"):
+                self._asked[turnout] = NONE, self.now  # so an old fault is not taken for a new jam
             return
         # A lever that was moved to no effect must go back before it can be tried again.
         lever = self._session.harness.control("turnout", turnout, "lever")
