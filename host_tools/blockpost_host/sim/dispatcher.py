@@ -61,7 +61,7 @@ class Dispatcher:
         self._withdraw_stalled()
         self._take_stock()
         self._put_back()
-        for engineer in self._placed:
+        for engineer in sorted(self._placed, key=lambda engineer: engineer.entered_at):
             self._book_ahead(engineer)
         self._signalman.work(self._placed)
         if not self.holding:

@@ -59,6 +59,7 @@ class Engineer:
         self.in_route = False  # it has passed an entrance, and not reached the exit's block
         self.backed_out_of: set[int] = set()  # where it turned back short of its cab's front
         self.active_at = lineside.now  # when it last moved, or had nothing to do
+        self.entered_at = lineside.now  # when it last made a move into a block
         self.upsets = 0  # how often it has lost its place
         self.coupling: Iterator[None] | None = None
         self._lineside = lineside
@@ -192,7 +193,7 @@ class Engineer:
 
     def _enter(self, made: Move) -> None:
         self.place, self.in_route = made.place, made.in_route
-        self.lined = max(0, self.lined - 1)
+        self.lined, self.entered_at = max(0, self.lined - 1), self._lineside.now
         self._settled, self._trailing = False, not self._lineside.plan.options["bias"]
         self._conductor.switch(False)
         if made.route:
@@ -313,7 +314,7 @@ class Engineer:
         """It forestalls only where the manual has no other way: over an unlocked hand switch."""
         lineside, conductor = self._lineside, self._conductor
         by_hand = any(
-            lineside.unlocked(move.place[-1].block) and self._seen_clear(move)
+            lineside.open_by_hand(move.place[-1].block) and self._seen_clear(move)
             for move in onward[:1]
         )
         if self._forestalling and not by_hand:

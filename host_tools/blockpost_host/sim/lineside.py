@@ -115,14 +115,16 @@ class Lineside:
     def padlock_off(self, lock: int) -> bool:
         return not self._session.harness.control("lock", lock, "padlock")
 
-    def unlocked(self, block: int) -> bool:
-        """Is the padlock off a hand switch in this block?"""
+    def open_by_hand(self, block: int) -> bool:
+        """Is the padlock off a hand switch in this block, with no throw of it still to come?"""
         locks, ends = self.plan.table("lock"), self.plan.turnouts["end"]
-        return any(
-            turnout is not None and ends[turnout] >> 1 == block and self.padlock_off(lock)
+        unlocked = [
+            turnout
             for key in ("turnout", "mate")
             for lock, turnout in enumerate(locks[key])
-        )
+            if turnout is not None and ends[turnout] >> 1 == block and self.padlock_off(lock)
+        ]
+        return bool(unlocked) and all(self._turnout(t)["wanted"] == "none" for t in unlocked)
 
     def lies(self, turnout: int, position: int) -> bool:
         return self.world.points[turnout].position == position
@@ -187,6 +189,9 @@ class Lineside:
     def block(self, block: int) -> dict[str, str]:
         return self._session.show("block", self.plan.blocks.names[block])
 
+    def _turnout(self, turnout: int) -> dict[str, str]:
+        return self._session.show("turnout", self.plan.turnouts.names[turnout])
+
     def heading(self, block: int) -> int:
         """The end by which the cab that holds a block will leave it; NONE if no cab does."""
         side = self.block(block)["heading"]
@@ -210,7 +215,7 @@ class Lineside:
         asked, at = self._asked.get(turnout, (NONE, 0))
         if asked != position or points.moving or self.now < at + _THROW_AGAIN_MS:
             return False
-        shown = self._session.show("turnout", self.plan.turnouts.names[turnout])
+        shown = self._turnout(turnout)
         failed = shown["wanted"] == "none" and (shown["fault"] != "none" or points.position is None)
         if failed:
             del self._asked[turnout]

@@ -14,6 +14,7 @@ _PLAIN_FT = (350, 1200)
 _SIDING_FT = (500, 900)
 _SECTION_FT = (400, 500)
 _LONGEST_FT = 320
+_DRAFTS = 200
 # With keep=1, a train that is pushing its cars holds two blocks and one at each end.
 _KEPT_SECTIONS = 4
 
@@ -41,6 +42,10 @@ class _Survey:
         self.lines.append(f"block {name} length={length}{words}")
         self.starts += " start" in words
         return name
+
+    def junction(self) -> str:
+        """With keep=1, every block must be as long as the longest train."""
+        return self.block("J", (_LONGEST_FT, 400) if self.keeps else (100, 200))
 
     def siding(self, words: str = "") -> list[str]:
         """Its blocks from west to east, enough for a train to wait clear of the turnouts."""
@@ -86,7 +91,7 @@ class _Survey:
         return row
 
     def spur(self) -> list[str]:
-        approach, points = self.block("B", _PLAIN_FT), self.block("J", (100, 200))
+        approach, points = self.block("B", _PLAIN_FT), self.junction()
         onward, spur = self.block("B", _PLAIN_FT), self.siding()[0]
         self.lines.append(f"track {approach} {points}")
         kind = self.chance.choice(("power", "hand", "lock", "autoswitch"))
@@ -102,7 +107,7 @@ class _Survey:
 
     def loop(self) -> list[str]:
         """A passing place, which may be worked by routes."""
-        west, east = self.block("J", (100, 200)), self.block("J", (100, 200))
+        west, east = self.junction(), self.junction()
         tracks = [self.siding(" start"), self.siding(" start")]
         self.turnout(west + ".east", *(track[0] for track in tracks))
         self.turnout(east + ".west", *(track[-1] for track in tracks))
@@ -119,7 +124,7 @@ class _Survey:
 
     def terminus(self, outward: str, turning: bool) -> list[str]:
         """Stub tracks, or a reversing loop, beyond the block returned."""
-        throat = self.block("J", (100, 200))
+        throat = self.junction()
         at = f"{throat}.{outward}"
 
         def stub(words: str = "") -> str:
@@ -167,8 +172,9 @@ def random_layout(seed: int) -> list[str]:
     """The first draft of which `check` has nothing to say."""
     chance = random.Random(f"layout {seed}")
     [option] = chance.choices(("", "keep=1", "bias=no"), (4, 1, 1))
-    while True:
+    for _ in range(_DRAFTS):
         lines = _draft(seed, chance, option)
         layout = build_layout(lines)
         if not (layout.warnings or any(oversights(layout.plan))):
             return lines
+    raise RuntimeError(f"check warns of every draft of layout {seed}")
