@@ -93,7 +93,7 @@ class Lookout:
     def is_by_hand(self, leaving: int, cab: int) -> bool:
         """Is the next block given over to a crew? `look` does not say so of a train's own."""
         entry = self._track.beyond[leaving]
-        for guard in self._guards[entry >> 1]:
+        for guard in self._guards[entry >> 1]:  # noqa: SIM110 (a generator would allocate)
             if guard(leaving, entry, cab) == BY_HAND:
                 return True
         return False

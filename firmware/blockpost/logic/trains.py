@@ -165,7 +165,7 @@ class Trains:
         self.entered[block] = MAYBE
 
     def leave(self, train: Train, tail: int) -> None:
-        """Its tail block is no longer part of it; this is the new one, and a tail is always proved."""
+        """Its tail block is no longer part of it. This is the new one, and so counts as proved."""
         self.entered[train.tail], self.entered[tail] = 0, IN
         train.tail = tail
 
