@@ -153,6 +153,7 @@ def test_a_silent_or_restarted_server_shows_as_stale_and_comes_back(layout, visi
     with Served("run", layout, "--trains", 0, "--token", "open-sesame") as served:
         page = visit(served.url + "cab?cab=1")
         expect(page.locator(".take")).to_be_disabled()
+        expect(page.get_by_role("button", name="More…")).to_be_disabled()
         page.locator("#stop").click()
         expect(page.locator("#refusal")).to_contain_text(re.compile("NOT STOPPED.*token"))
         page.get_by_label("Token for control").fill("wrong")

@@ -30,6 +30,14 @@ def press(page, name):
     page.get_by_role("button", name=name, exact=True).click()
 
 
+def more(page, name, answer=None):
+    """From the phone's sheet, where everything asks first."""
+    press(page, "More…")
+    press(page, name + "…")
+    if answer:
+        press(page, answer)
+
+
 def row(page, cab):
     return page.locator(f'.cab-row[data-cab="{cab}"]')
 
@@ -148,32 +156,84 @@ def test_an_engineer_takes_a_train_settles_doubts_and_parks_it(emulator, visit):
     expect(page.locator(".advice")).to_have_text("Shut the throttle first.")
     emulator.type("input cab 1 throttle=0", "wait 3", "place PUSHED E east engine=no")
     comes_true(emulator, "block E", "stock=yes")
-    press(page, "Advance")
+    more(page, "Advance", "Advance")
     expect(page.locator("h1")).to_contain_text("at E")
 
     emulator.type("vacate C", "wait 2")
     press(page, "◄ West")
     expect(page.locator(".advice")).to_contain_text("Doubtful")
     press(page, "Take throttle")
-    press(page, "Uncouple…")  # the cars now lead
+    expect(page.get_by_role("button", name="More…")).to_have_attribute("data-wanted", "")
+    more(page, "Uncouple")  # the cars now lead
     expect(page.get_by_label("Cars to leave")).to_contain_text("B and all")
     expect(page.get_by_label("Cars to leave")).not_to_contain_text("E and all")
     press(page, "Cancel")
     page.get_by_label("Throttle").fill("30")
-    press(page, "Whole")
+    more(page, "Whole", "Whole")
     expect(page.locator(".advice")).to_be_empty()
     assert {"throttle=0", "speed=0"} <= set(emulator.type("show cab 1").split())
 
-    press(page, "Uncouple…")
+    more(page, "Uncouple")
     page.get_by_label("Cars to leave").select_option("E")
     press(page, "Leave them")
     comes_true(emulator, "block E", "cab=none stock=yes")
-    press(page, "Release train")
+    more(page, "Release", "Release")
     restart = page.get_by_role("button", name="Start the train at B, westbound")
     expect(restart).to_be_visible()
     fits_a_phone(page)
     restart.click()
     expect(page.locator("h1")).to_contain_text("Train at B")
+
+
+def test_a_phone_draws_stock_and_parks_and_starts_every_train(emulator, visit):
+    emulator.type("occupy A E F", "take 1 E east", "take 2 A east", "train 1 number=X4014")
+    page = visit(emulator.url + "cab?cab=1")
+    fits_a_phone(page)
+    expect(thing(page, "block", "E").locator(".tag-text")).to_be_in_viewport(ratio=1)
+    expect(thing(page, "block", "F").get_by_text("STOCK")).to_be_in_viewport()
+    expect(thing(page, "block", "A").locator(".label")).not_to_be_in_viewport()
+    more(page, "Park all", "Cancel")
+    expect(page.get_by_role("button", name="More…")).to_be_focused()
+    assert "state=running" in emulator.type("show cab 2")
+    more(page, "Park all", "Park them")
+    expect(page.locator("#parking")).to_contain_text("The power may go off")
+    expect(page.locator('.plate[data-block="E"]')).to_have_text("X4014►")
+    expect(page.locator('.plate[data-block="E"]')).to_be_in_viewport()
+    more(page, "Start all")
+    assert "state=idle" in emulator.type("show cab 2")
+    press(page, "Start all")
+    comes_true(emulator, "cab 2", "state=running front=A")
+    expect(page.locator("h1")).to_contain_text("X4014 at E")
+
+    emulator.type("release 2", "release 1", "take 1 A east")  # the view follows
+    expect(thing(page, "block", "A").locator(".tag-text")).to_be_in_viewport(ratio=1)
+
+
+def test_a_phone_throws_the_nearest_turnout_on_sight_and_sets_nothing_off(tmp_path, visit):
+    path = tmp_path / "two.layout"
+    far = ["block STUB", "block LEAD", "turnout T0 at=A.west normal=LEAD reverse=STUB"]
+    path.write_text("\n".join([*far, *lines_of(LINE)]))
+    with Served("run", path, "--trains", 0) as emulator:
+        emulator.type("occupy F OS", "take 1 F east")
+        page = visit(emulator.url + "cab?cab=1")
+        press(page, "Take throttle")
+        press(page, "More…")
+        fits_a_phone(page)
+        expect(page.get_by_label("Turnout", exact=True).locator("option")).to_have_text(
+            ["T1", "T0"]
+        )
+        press(page, "Reverse on sight…")
+        expect(page.locator("#question")).to_contain_text("nothing is on turnout T1")
+        press(page, "Cancel")
+        assert "position=normal" in emulator.type("show turnout T1")
+        page.get_by_label("Throttle").fill("30")
+        more(page, "Reverse on sight", "Reverse on sight")
+        comes_true(emulator, "turnout T1", "position=reverse")
+        comes_true(emulator, "cab 1", "throttle=0")
+        press(page, "More…")
+        expect(page.locator(".lie")).to_have_text("is reverse")
+        press(page, "STOP")  # it is never out of reach
+        expect(page.locator("#stopped")).to_be_visible()
 
 
 def test_a_tap_of_forestall_connects_one_block_of_stock(emulator, visit):

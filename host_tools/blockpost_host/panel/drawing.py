@@ -55,7 +55,12 @@ def describe_layout(lines: list[str]) -> dict[str, Any]:
             for i, name in enumerate(signals.names)
         ],
         "turnouts": [
-            {"name": name, "hand": bool(turnouts["hand"][i]), "fittings": _fittings(plan, i)}
+            {
+                "name": name,
+                "block": blocks.names[turnouts["end"][i] // 2],
+                "hand": bool(turnouts["hand"][i]),
+                "fittings": _fittings(plan, i),
+            }
             for i, name in enumerate(turnouts.names)
         ],
         "exits": [{"name": name} for name in plan.table("exit").names],

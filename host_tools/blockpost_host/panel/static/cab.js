@@ -2,6 +2,8 @@
 
 import { button, html, menu, offer, say, set, words } from "./dom.js";
 import { showAspect, signalHead } from "./lamp.js";
+import { MoreSheet } from "./more.js";
+import { Nearby } from "./nearby.js";
 import { badge } from "./roster.js";
 import { condition, parkedName, takeTrain, trainButtons, trainName, waitingBlocks } from "./trains.js";
 
@@ -118,7 +120,7 @@ export function cabView(main, railroad, signal) {
     throttle.drop();
     if (railroad.status.emulator?.engineers.includes(name)) await railroad.order(["auto", name]);
   }, { class: "take" });
-  const shut = button("Shut off", () => throttle.shut());
+  const [shut, shutInSheet] = [0, 1].map(() => button("Shut off", () => throttle.shut()));
   const forestall = holdButton((on) => throttle.hold(on));
   const sides = [["west", "◄ West"], ["east", "East ►"]].map(([side, text]) => button(text, () => {
     // The direction relay may be against the heading, once a loop has turned the train.
@@ -130,20 +132,30 @@ export function cabView(main, railroad, signal) {
   const restart = button("", () => railroad.order(["start", name]));
   const takeUp = button("Take train…", () => takeTrain(railroad, name, railroad.parkedBy(name)?.front, now().direction));
   // Each of these can lift what holds a standing train.
-  const [buttons, updateButtons] = trainButtons(railroad, name, (command) => {
+  const order = (command) => {
     if (now().speed === "0") throttle.shut();
     railroad.order(command);
-  });
-  const release = button("Release train", () => railroad.order(["release", name]));
+  };
+  const [[switching, ...buttons], updateButtons] = trainButtons(railroad, name, order, { wary: true });
+  // An idle cab looks at the block that was picked for starting, or else at the train that it parked.
+  let picked = false;
+  block.onchange = () => {
+    picked = true;
+    update();
+  };
+  const place = () => (now().state === "running" ? now().front : (!picked && railroad.parkedBy(name)?.front) || block.value);
+  const more = new MoreSheet(railroad, { name, place, order, buttons, shut: shutInSheet }, signal);
+  const nearby = new Nearby();
   const gauge = (value, label) => html("div", { class: "gauge" }, value, html("small", {}, label));
   const row = (...controls) => html("div", { class: "pair" }, ...controls);
-  const whenRunning = [row(shut, forestall), html("div", { class: "pair train-buttons" }, buttons)];
+  const gauges = row(gauge(speed, "speed, mph"), gauge(limit, "limit"), gauge(setting, "throttle"));
+  const whenRunning = row(shut, forestall);
   const [restartRow, startRow] = [row(restart), row(block, start)];
   main.replaceChildren(html("div", { class: "cab" },
-    html("h1", {}, badge(railroad, name), title),
+    html("h1", {}, badge(railroad, name), title), nearby.element,
     html("div", { class: "cab-signal" }, head, html("div", {}, aspect, advice, why)),
-    row(gauge(speed, "speed, mph"), gauge(limit, "limit"), gauge(setting, "throttle")),
-    slider, restartRow, row(sides), whenRunning, startRow, row(takeUp, release, take)));
+    gauges, slider, restartRow, row(sides), whenRunning, startRow, row(takeUp, switching, more.opener, take)), more.element);
+  nearby.draw(railroad, signal);
   let explained;
 
   async function explain() {
@@ -168,7 +180,7 @@ export function cabView(main, railroad, signal) {
     say(limit, cab.limit);
     say(setting, throttle.held ? String(throttle.mph) : cab.throttle);
     slider.value = throttle.held ? throttle.mph : 0;
-    shut.disabled = forestall.disabled = !throttle.held;
+    shut.disabled = shutInSheet.disabled = forestall.disabled = !throttle.held;
     slider.disabled = !throttle.held || waiting;
     set(shut, "data-wanted", cab.latched === "yes");
     say(forestall, cab.switching === "on" ? "Forestall (tap)" : "Forestall (hold)");
@@ -185,7 +197,10 @@ export function cabView(main, railroad, signal) {
     say(restart, parked ? `Start ${parkedName(parked)}` : "");
     restartRow.hidden = running || !parked;
     startRow.hidden = takeUp.hidden = running;
-    for (const part of [slider, release, ...whenRunning]) part.hidden = !running;
+    for (const part of [gauges, slider, switching, whenRunning, shutInSheet]) part.hidden = !running;
+    picked &&= !running;
+    more.update();
+    nearby.update(place(), running && railroad.heading(cab));
     if (explained !== (explained = [cab.aspect, cab.limit, cab.front, cab.mode, cab.latched, railroad.commanding].join())) explain();
   }
 

@@ -1,8 +1,8 @@
 // Says why the chosen object is as it is, and offers what can be done to it.
 
 import { button, html, menu, onTouchScreen, rebuild, say, set, words } from "./dom.js";
-import { question } from "./question.js";
-import { carBlocks, parkedName, takeTrain, trainButtons, waitingBlocks } from "./trains.js";
+import { askingButton } from "./question.js";
+import { carBlocks, onSightButtons, parkedName, takeTrain, trainButtons, waitingBlocks } from "./trains.js";
 
 const ASK_MS = 2000; // a cause can change while the object itself does not
 const ROUTE_FLAGS = { shunt: "Shunt", nosignal: "No signal", alternative: "Alternative" };
@@ -114,9 +114,8 @@ export class Inspector {
 
   /** With a `doubt`, that is put to the dispatcher first. */
   #command(text, command, doubt) {
-    return button(doubt ? `${text}…` : text, async () => {
-      if (!doubt || await question(doubt, text)) this.#order(command);
-    });
+    const act = () => this.#order(command);
+    return doubt ? askingButton(text, () => doubt, act) : button(text, act);
   }
 
   #signalActions(name, routed) {
@@ -148,11 +147,9 @@ export class Inspector {
   }
 
   #turnoutActions(name) {
-    const legs = ["normal", "reverse"];
     return [
-      ...legs.map((leg) => this.#command(`Throw ${leg}`, ["throw", name, leg])),
-      ...legs.map((leg) => this.#command(`${leg === "normal" ? "Normal" : "Reverse"} on sight`, ["throw", name, leg, "onsight"],
-        `The controller cannot see where in the block the cars stand. Can you see that nothing is on turnout ${name}?`)),
+      ...["normal", "reverse"].map((leg) => this.#command(`Throw ${leg}`, ["throw", name, leg])),
+      ...onSightButtons(() => name, (command) => this.#order(command)),
     ];
   }
 

@@ -28,3 +28,7 @@ export function question(text, yes, ...fields) {
     cancel.focus();
   });
 }
+
+/** A button that puts the question `doubt()` first, and calls `act` if it is agreed to. */
+export const askingButton = (text, doubt, act, attributes) =>
+  button(`${text}…`, async () => await question(doubt(), text) && act(), attributes);

@@ -2,7 +2,7 @@
 
 import { button, html, say, set, words } from "./dom.js";
 import { showAspect, signalHead } from "./lamp.js";
-import { question } from "./question.js";
+import { askingButton, question } from "./question.js";
 import { condition, trainName } from "./trains.js";
 
 export const badge = (railroad, name) =>
@@ -10,7 +10,8 @@ export const badge = (railroad, name) =>
 
 export const bound = (heading) => (heading === "west" ? "◄ West" : "East ►");
 
-function eveningButtons(railroad) {
+/** With `wary`, as on a phone, even starting asks first. */
+export function eveningButtons(railroad, { wary = false } = {}) {
   const park = async () => {
     if (!await question("Bring every train to a stand, and park it there?", "Park them")) return;
     railroad.order(["park", "nowait"], {}, "park"); // waiting would hold up the console, and so every page
@@ -20,7 +21,8 @@ function eveningButtons(railroad) {
     const { lines, error } = await railroad.ask(["start", "all"]);
     railroad.tell([error && `start all: ${error}`, ...lines].filter(Boolean).join("\n"));
   };
-  return [button("Start all", start, { title: "Give each parked train back to its cab" }),
+  const title = "Give each parked train back to its cab";
+  return [wary ? askingButton("Start all", () => `${title}?`, start, { title }) : button("Start all", start, { title }),
     button("Park all…", park, { title: "Do this before switching off" })];
 }
 

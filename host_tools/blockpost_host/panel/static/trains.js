@@ -1,12 +1,12 @@
 // What the dispatcher's desk and the phone cab both say about a train, and can do with it.
 
 import { button, html, menu, offer, set } from "./dom.js";
-import { question } from "./question.js";
+import { askingButton, question } from "./question.js";
 
 // What holds a train back or changes how it is driven: the first that applies is shown.
 const CONDITIONS = [
   [(cab) => cab.alarm === "parted", "parted", "Parted. Uncouple if cars were left; Whole if the train is complete."],
-  [(cab) => cab.mode === "parking", "parking", "The dispatcher is parking every train."],
+  [(cab) => cab.mode === "parking", "parking", "Every train is being parked."],
   [(cab) => cab.latched === "yes", "shut throttle", "Shut the throttle first."],
   [(cab) => cab.mode === "doubtful", "doubtful", "Doubtful. Uncouple if cars were left; Whole if the train is complete."],
   [(cab) => cab.switching === "on", "switching", "Switching: tap Forestall for each occupied block."],
@@ -31,9 +31,15 @@ export function carBlocks({ blocks = "", front, mode }) {
   return (mode === "doubtful" ? train : train.reverse()).slice(1);
 }
 
-/** The buttons for a running train, and a function that brings them up to date. `order` gives a command. */
-export function trainButtons(railroad, name, order) {
+/**
+ * The buttons for a running train, Switching first, and a function that brings them up to date.
+ * `order` gives a command. With `wary`, as on a phone, all that take the user's word ask first.
+ */
+export function trainButtons(railroad, name, order, { wary = false } = {}) {
   const now = () => railroad.of("cab", name);
+  const onTrust = (text, verb, title, doubt) => (wary
+    ? askingButton(text, () => doubt, () => order([verb, name]), { title })
+    : button(text, () => order([verb, name]), { title }));
   async function uncouple() {
     const from = menu("Cars to leave", ["", ...carBlocks(now())],
       (block) => (block ? `${block} and all beyond it` : "Beyond the gap, or the last block"));
@@ -45,14 +51,24 @@ export function trainButtons(railroad, name, order) {
     { title: "The engineer keeps the lookout, at slow speed" });
   const settling = [
     button("Uncouple…", uncouple, { title: "Leave cars behind" }),
-    button("Whole", () => order(["whole", name]), { title: "No cars were left: it is all one train" }),
+    onTrust("Whole", "whole", "No cars were left: it is all one train",
+      "Can you see that the train is in one piece, with no cars left?"),
   ];
-  const advance = button("Advance", () => order(["advance", name]),
-    { title: "What stands in the block ahead is this train, pushed by hand" });
+  const advance = onTrust("Advance", "advance", "What stands in the block ahead is this train, pushed by hand",
+    "Is it this train that stands in the block ahead, pushed there by hand?");
   return [[switching, ...settling, advance], () => {
     set(switching, "aria-pressed", String(now().switching === "on"));
     for (const key of settling) set(key, "data-wanted", now().alarm === "parted" || now().mode === "doubtful");
   }];
+}
+
+/** A button for each leg of the turnout that `chosen()` names when it is pressed. */
+export function onSightButtons(chosen, order) {
+  return [["normal", "Normal on sight"], ["reverse", "Reverse on sight"]].map(([leg, text]) => button(`${text}…`, async () => {
+    const name = chosen();
+    const doubt = `The controller cannot see where in the block the cars stand. Can you see that nothing is on turnout ${name}?`;
+    if (await question(doubt, text)) order(["throw", name, leg, "onsight"]);
+  }));
 }
 
 /** The blocks where a train could be waiting for a cab. Without detector bias it may be unseen. */

@@ -17,10 +17,11 @@ export class Zoom {
     button("All", () => this.#set(0), { "aria-label": "Show all" }),
   ];
 
-  constructor(board, drawing) {
+  /** With `close`, it starts as on a small screen. */
+  constructor(board, drawing, { close = false } = {}) {
     this.#board = board;
     this.#drawing = drawing;
-    if (matchMedia(SMALL_SCREEN).matches) this.#set(LEGIBLE);
+    if (close || matchMedia(SMALL_SCREEN).matches) this.#set(LEGIBLE);
   }
 
   #set(scale) {
@@ -52,5 +53,10 @@ export class Zoom {
   /** Scrolls a part of the diagram to the middle. */
   show(group) {
     this.#bring(this.#middle(group.querySelector(".label") ?? group));
+  }
+
+  /** The same for a point, in the drawing's units. */
+  showPoint(x, y) {
+    this.#bring(new DOMPoint(x, y).matrixTransform(this.#drawing.getScreenCTM()));
   }
 }
