@@ -2,6 +2,7 @@
 
 from blockpost import loading
 from blockpost.compat import const
+from blockpost.frames import clear_the_way
 from blockpost.logic.timers import CLOCK_MASK
 from blockpost.storage import Storage
 
@@ -25,6 +26,7 @@ class Controller:
         self._ticks_us = platform.time.ticks_us
         self.suspended = False
         self._behind = False  # the last scan ran out of time
+        self._untidy = True  # work has been done, which may have cluttered the heap
         self.flash_fault = ""  # what went wrong with the last write
         self.stand_in: Any = None  # works the pins in the logic's place
         self.now = self._ticks_ms() & CLOCK_MASK
@@ -103,6 +105,12 @@ class Controller:
             loading.scrap(self, "io", "railroad")
 
     def scan(self) -> None:
+        self._scan()
+        # Only here, where no frame of ours is in the heap to leave a gap afterwards.
+        if self._untidy and not self._behind:
+            self._untidy = clear_the_way(self._ticks_us)
+
+    def _scan(self) -> None:
         started = self._ticks_us()
         ticks = self._ticks_ms()
         self.now = ticks & CLOCK_MASK
@@ -115,6 +123,7 @@ class Controller:
         io.read(now)
         # Commands come last, so each sees a railroad that has caught up with its inputs.
         while io.step() or railroad.step() or self.console.step():
+            self._untidy = True
             if self.suspended or self.stand_in:
                 self._behind = True
                 return
