@@ -132,9 +132,9 @@ class Dispatcher:
         blocks = set()
         for train in trains:
             if train.cab != NONE or len(trains) == 1:
-                blocks.update([end >> 1 for end in train.path])
+                blocks.update([end >> 1 for end in train.path + train.unseen])
             if train.cab != NONE:
-                blocks.update(self._field.geometry.onward[train.path[-1]])
+                blocks.update(self._field.geometry.onward[train.tip()])
         return blocks
 
     def _left_behind(self, near_trains: frozenset[int] | set[int]) -> list[Step]:
@@ -180,7 +180,7 @@ class Dispatcher:
 
     def _tries_stray(self, route: _Route) -> bool:
         """A route that serves no train is tried against one train, as the only route or a rival."""
-        if len(self._field.trains) > 1:
+        if self._field.crowded():
             return False
         owner = self._field.routes.blocks.owner
         return max(owner) == NONE or any(owner[block] != NONE for block in route.blocks)
@@ -199,13 +199,13 @@ class Dispatcher:
         if pulling:
             steps += [pull for signal, pull in self._pulls.items() if routes.exit[signal] != NONE]
         every_kind = self._scope.thorough or not field.trains
-        noses = [train.path[-1] for train in field.trains if train.cab != NONE]
+        noses = [end for t in field.trains if t.cab != NONE for end in (t.path[-1], t.tip())]
         for route in self._routes:
             if not in_play.isdisjoint(route.blocks) and (
                 every_kind or route.entrance in noses or self._tries_stray(route)
             ):
                 steps.append(route.plain)
-                if every_kind or field.trains_in(route.blocks[-1]):
+                if every_kind or field.stock_in(route.blocks[-1]):
                     steps.append(route.shunt)
                 if every_kind:
                     steps.append(route.nosignal)

@@ -12,32 +12,19 @@ from blockpost.layout.table import NONE
 from blockpost.logic.modes import DRAWING
 from blockpost.logic.railroad import Railroad
 from blockpost.logic.routes import Routes
-from blockpost.logic.rulebook import DARK, MAX, RED, SHUNT, SLOW
+from blockpost.logic.rulebook import DARK, MAX, RED, SLOW
 from blockpost.logic.timers import NEVER_MS
 from blockpost_host.emulator.power import OPERATE_MS, RELEASE_MS
 from blockpost_host.verify.geometry import OPEN, Geometry
+from blockpost_host.verify.rolling_stock import CARS, COMMITTED, Cars, Train
 from blockpost_host.verify.scope import Scope
+from blockpost_host.verify.step import OutOfScope
 from blockpost_host.verify.store import Store
-
-STANDING = 0
-MOVING = 1  # it will stop short of the next gap, unless it creeps over
-COMMITTED = 2  # it has had leave to pass the next gap, and may be too near to stop
-ON_SIGHT = 3  # the same under a shunt aspect, ready to meet stock
 
 _RELAY_TIMERS = ("relays", "pause", "sweep")
 _IDLE_TIMERS = ("flicker", "overdue", "store", "store_trains")  # for a lamp, the log and the flash
 _MOST_RELAY_ROUNDS = 1000
 _MOST_WORK_PER_BLOCK = 500
-
-
-class Train(NamedTuple):
-    path: tuple[int, ...]  # for each block under it, tail first: the end that it heads for
-    cab: int = NONE
-    motion: int = STANDING
-    way: tuple[int, ...] = ()  # the rest of the route that a controlled signal has promised it
-
-    def turned(self) -> "Train":
-        return Train(tuple(end ^ 1 for end in reversed(self.path)), self.cab)
 
 
 Control = tuple[str, int, str]  # kind, index, key
@@ -51,6 +38,8 @@ class State(NamedTuple):
     blades: tuple[int, ...]
     vacated: frozenset[int]
     worked: frozenset[Control]
+    cars: Cars | None
+    spent: int  # last, since a state with less spent has every future that this one has
 
 
 class Unsafe(Exception):
@@ -68,6 +57,9 @@ class Field:
         self.geometry = Geometry(plan)
         self.logic = logic = Railroad(plan)
         self.trains: list[Train] = []
+        self.cars: Cars | None = None
+        self.spent = 0  # switching moves in this run
+        self.keep: int = plan.options["keep"]
         self.blades = (NORMAL,) * len(plan.turnouts)
         self.rails = self.geometry.rails(self.blades)
         self.vacated: frozenset[int] = frozenset()  # ends left by a tail within the clear delay
@@ -116,11 +108,14 @@ class Field:
     def save(self) -> tuple[Any, ...]:
         """Equal to a State, and quicker to make."""
         buffers, values = self._store.save()
-        trains = tuple(self.trains)
-        return buffers, values, self.timers, trains, self.blades, self.vacated, self.worked
+        return (
+            buffers, values, self.timers, tuple(self.trains), self.blades, self.vacated,
+            self.worked, self.cars, self.spent,
+        )  # fmt: skip
 
     def restore(self, state: State) -> None:
-        buffers, values, self.timers, trains, blades, self.vacated, self.worked = state
+        buffers, values, self.timers, trains, blades, self.vacated, self.worked = state[:7]
+        self.cars, self.spent = state[7:]
         self._store.restore(buffers, values)
         self.trains[:] = trains
         if blades is not self.blades:
@@ -143,11 +138,37 @@ class Field:
         ends = (2 * block, 2 * block + 1)
         return [n for n, t in enumerate(self.trains) if ends[0] in t.path or ends[1] in t.path]
 
+    def stock_in(self, block: int, but: int = NONE) -> str:
+        """The name of something that is detected in the block, other than this train."""
+        for number in self.trains_in(block):
+            if number != but:
+                return f"train {number + 1}"
+        return CARS if self.cars and self.cars.block == block else ""
+
+    def crowded(self) -> bool:
+        return len(self.trains) + bool(self.cars) > 1
+
+    def among_stock(self, train: Train) -> bool:
+        """It has crept into a block that showed occupied, or the logic thinks that it may have."""
+        logic = self.logic
+        if train.crept or self.cabs[train.cab].train.crept != NONE:
+            return True
+        held = [block for block, cab in enumerate(self.fed) if cab == train.cab]
+        own = [end >> 1 for end in train.path]
+        return any(logic.stock.mark[b] or (b not in own and self.stock_in(b)) for b in held)
+
+    def powered(self, train: Train) -> bool:
+        """One that has crept wholly into an occupied block has none until that is connected."""
+        return not train.crept or any(self.fed[end >> 1] == train.cab for end in train.path)
+
+    def forestalls(self, cab: int) -> bool:
+        return ("cab", cab, "forestall") in self.worked
+
     def bears_down(self, train: Train) -> bool:
         """Could it reach blades that are open, without any further leave?"""
         if train.motion < COMMITTED:
             return False
-        entry = self.rails[train.path[-1]]
+        entry = self.rails[train.tip()]
         return entry < 0 or any(
             self.blades[turnout] == OPEN for turnout in self.geometry.turnouts_in[entry >> 1]
         )
@@ -245,22 +266,51 @@ class Field:
     def _heed(self) -> None:
         """Each train faces the way that its rails drive it, and takes what leave it is given."""
         for number, train in enumerate(self.trains):
-            path, index, motion, way = train
-            if index == NONE:
+            live = [end for end in train.path if self.fed[end >> 1] == train.cab != NONE]
+            if not live:
                 continue
-            nose = path[-1]
-            if self.fed[nose >> 1] == index and not self.drives_toward(nose):
-                if motion:
+            if not self.drives_toward(live[-1]):
+                if train.motion:
                     text = f"the power is reversed under train {number + 1} while it moves"
                     raise Unsafe("opposed_polarity", text)
-                self.trains[number] = train.turned()
-            elif motion:
-                cab = self.cabs[index]
+                self.trains[number] = train.turned(bool(self.keep))
+            elif train.motion:
+                cab, nose, way = self.cabs[train.cab], train.path[-1], train.way
                 drawing_on = cab.train.mode == DRAWING and cab.aspect >= RED
                 if cab.limit == MAX or (cab.limit == SLOW and not drawing_on):
                     signal = self.geometry.entrances.get(nose)
                     if signal is not None and self.proceeds(self.aspects[signal]):
                         way = self.geometry.way(nose, self.rails)
-                    motion = ON_SIGHT if cab.aspect == SHUNT else COMMITTED
-                if (motion, way) != train[2:]:
-                    self.trains[number] = Train(path, index, motion, way)
+                    if train.motion != COMMITTED or way != train.way:
+                        self.trains[number] = train._replace(motion=COMMITTED, way=way)
+
+    def review(self) -> None:
+        """After a step: drop what has ceased to matter, so that equal states are seen to be."""
+        logic = self.logic
+        logic.roster.doubts.clear()  # they only word a refusal
+        for number, train in enumerate(self.trains):
+            if train.crept:
+                crept = [
+                    end
+                    for end in train.crept
+                    if not logic.trains.entered[end >> 1] or self.stock_in(end >> 1, number)
+                ]
+                train = self.trains[number] = train._replace(crept=tuple(crept))
+            if train.cab == NONE and train.unseen:
+                if all(logic.roster.parked_in(end >> 1) == NONE for end in train.path):
+                    self.trains[number] = train._replace(unseen=())  # as if it were just put down
+        self._review_cars()
+
+    def _review_cars(self) -> None:
+        """Cars that were left next to their train look like its tail, until someone says not."""
+        cars = self.cars
+        if not cars or cars.left_by == NONE:
+            return
+        for number in self.trains_in(self.rails[cars.left_by] >> 1):
+            train = self.trains[number]
+            if train.cab == NONE:
+                continue
+            if self.fed[cars.block] != train.cab:
+                self.cars = Cars(cars.block)
+            elif self.rails[train.path[-1]] == cars.left_by:
+                raise OutOfScope("cars_left_unseen")

@@ -35,12 +35,7 @@ class Model:
         if len(trains) == len(self._crews):
             return []
         first = (trains[-1].path[0] >> 1) + 1 if trains else 0
-        across = self.field.geometry.across
-        return [
-            step
-            for block, step in enumerate(self._crews[len(trains)].place)
-            if block >= first and not any(map(self.field.trains_in, across[block]))
-        ]
+        return self._crews[len(trains)].place[first:]
 
     def urgent_steps(self) -> list[Step]:
         """Those that carry on a short act, while which nothing else need be tried."""
@@ -48,7 +43,8 @@ class Model:
             return []
         for crew, train in zip(self._crews, self.field.trains, strict=False):
             if under_way := crew.under_way(train):
-                return under_way
+                # The clearing of the block behind is what shows an entry among stock.
+                return under_way + (self._timers.trail_of(train.cab) if train.crept else [])
         if machines := self._timers.machines():
             return [] if any(map(self.field.bears_down, self.field.trains)) else machines
         return self._dispatcher.tidying(self._dispatcher.in_play()) or self._timers.trails()
@@ -74,10 +70,13 @@ class Model:
 
     def take(self, step: Step) -> None:
         """An order that is refused is a step too, since it may have done something first."""
+        fed_before, field = self.field.fed[:], self.field
+        field.spent += step.is_move()
         try:
             with suppress(Refused):
                 step.act()
             self.field.settle()
         except (LookupError, TypeError, ValueError, ArithmeticError, AssertionError) as error:
             raise Unsafe("crash", f"the logic fails with {error!r}") from error
-        self.properties.check_step()
+        self.field.review()
+        self.properties.check_step(fed_before)

@@ -1,7 +1,7 @@
 """Runs a search to its verdict."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from blockpost_host.verify.deadlocks import Deadlock, find_deadlocks
 from blockpost_host.verify.field import Unsafe
@@ -9,6 +9,7 @@ from blockpost_host.verify.model import Model
 from blockpost_host.verify.replay import shorten
 from blockpost_host.verify.scope import Scope
 from blockpost_host.verify.search import Limits, Search
+from blockpost_host.verify.step import GIVEN_UP
 
 
 @dataclass
@@ -22,6 +23,7 @@ class Verdict:
     trace: list[str]
     deadlocks: list[Deadlock]
     stopped: bool = False  # before every state had been reached
+    given_up: dict[str, int] = field(default_factory=dict)  # runs, by cause in GIVEN_UP
 
 
 def prove(
@@ -30,9 +32,11 @@ def prove(
     search = Search(Model(scope), limits or Limits(), progress)
     search.run()
     counts = len(search.states), search.steps_tried, search.depth()
+    given_up = {cause: search.given_up[cause] for cause in GIVEN_UP}
     if search.violation:
         trace = shorten(scope, [step.text for step in search.trace], search.violation)
-        return Verdict("violated", *counts, [], search.violation, trace, [])
+        return Verdict("violated", *counts, [], search.violation, trace, [], False, given_up)
     reasons = [search.stopped] * bool(search.stopped) + scope.unmet
     result = "incomplete" if reasons else "proved"
-    return Verdict(result, *counts, reasons, None, [], find_deadlocks(search), bool(search.stopped))
+    deadlocks = find_deadlocks(search)
+    return Verdict(result, *counts, reasons, None, [], deadlocks, bool(search.stopped), given_up)

@@ -6,6 +6,9 @@ from blockpost.layout.plan import Plan, braking_ft
 from blockpost_host.errors import BadUsage
 from blockpost_host.files import build_layout
 
+import os
+MOVES = int(os.environ['K'])
+
 
 @dataclass
 class Scope:
@@ -13,6 +16,7 @@ class Scope:
     trains: int
     span: int  # the most blocks that one train covers
     thorough: bool  # nothing is taken to happen at one go but the work of relays
+    moves: int  # the most switching moves in one run
     notes: list[str] = field(default_factory=list)
     unmet: list[str] = field(default_factory=list)  # assumptions that the plan breaks
 
@@ -34,7 +38,7 @@ def _unmet(plan: Plan) -> list[str]:
     return unmet
 
 
-def scope_of(lines: list[str], trains: int = 2, span: int = 2, thorough: bool = False) -> Scope:
+def scope_of(lines: list[str], trains: int = 2, span: int = 2, thorough: bool = False, moves: int = MOVES) -> Scope:
     plan = build_layout(lines).plan
     if trains < 1 or span < 2:
         raise BadUsage("there must be a train, and it must be able to span two blocks")
@@ -55,4 +59,4 @@ def scope_of(lines: list[str], trains: int = 2, span: int = 2, thorough: bool = 
         notes.append("the layout has too few start blocks, so trains may start in any block")
     unmet = _unmet(plan)
     plan.options["bias"] = 1  # the abstract railroad has no other kind of detector
-    return Scope(plan, trains, span, thorough, notes, unmet)
+    return Scope(plan, trains, span, thorough, moves, notes, unmet)

@@ -4,6 +4,7 @@ import gc
 import sys
 import time
 from array import array
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -42,6 +43,7 @@ class Search:
         self.steps_tried = 0
         self.violation: Unsafe | None = None
         self.trace: list[Step] = []  # to the violation
+        self.given_up: Counter[str] = Counter()  # by cause: steps beyond which it did not look
         self.stopped = ""  # why it did not finish
         # For deadlocks: the trains that can advance at once, and the steps that give nothing up.
         self.advancing: list[int] = []
@@ -112,7 +114,7 @@ class Search:
             return
         if urgent:  # they led nowhere, and must not hide the rest
             model.field.restore(self.states[number])
-        self._try(number, model.steps())
+        self._try(number, [step for step in model.steps() if step not in urgent])
 
     def _try(self, number: int, steps: list[Step]) -> bool:
         """Take each step from a state, which has just been restored. True if any leaves it."""
@@ -130,10 +132,15 @@ class Search:
                 model.take(step)
                 after = model.field.save()
                 target = self._numbers.get(after)
+                for spent in range(after[-1]):
+                    target = self._numbers.get((*after[:-1], spent), target)
                 if target is None:
                     model.properties.check_state()
+                    if after[-1] > model.scope.moves:
+                        raise OutOfScope("move_limit")
                     target = self._add(after, number, step)
-            except OutOfScope:
+            except OutOfScope as beyond:
+                self.given_up[beyond.cause] += 1
                 target = None
                 continue
             except Unsafe as unsafe:

@@ -2,7 +2,8 @@
 
 from blockpost.layout.plan import Plan
 from blockpost.layout.table import NONE
-from blockpost_host.verify.field import Field, Train
+from blockpost_host.verify.field import Field
+from blockpost_host.verify.rolling_stock import Train
 
 
 def _ties(plan: Plan) -> list[set[int]]:
@@ -44,7 +45,7 @@ class Sight:
     def _zone(self, train: Train) -> set[int]:
         """Its cab's blocks, the next either way, and all that a route or rule ties to these."""
         field = self._field
-        blocks = {end >> 1 for end in train.path}
+        blocks = {end >> 1 for end in train.path + train.unseen}
         if train.cab != NONE:
             entered = field.logic.trains.entered
             blocks.update([block for block, cab in enumerate(field.fed) if cab == train.cab])

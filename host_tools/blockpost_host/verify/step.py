@@ -9,7 +9,22 @@ class Step(NamedTuple):
     act: Callable[[], None]  # may raise Refused, Unsafe or OutOfScope
     advances: int = 0  # the bit of the train that it takes into another block
     gives_up: bool = False  # a train is reversed, released or forestalled, as to undo a deadlock
+    is_move: Callable[[], bool] = bool  # would it now count as a switching move? By default, no
+
+
+# Every cause for which a run is given up, and what a person must see to instead.
+GIVEN_UP = {
+    "cars_left_unseen": "a train turns back toward cars that it has left in the next block, which"
+    " no detector can tell from its own tail; uncouple before reversing",
+    "engines_coupled": "a train couples to another engine, or is started in a block with one",
+    "start_misfits": "start takes more or less than the train; use take beside other stock",
+    "move_limit": "more switching moves follow than --moves allows",
+}
 
 
 class OutOfScope(Exception):
-    """From here on an engineer drives on sight, as in coupling two trains into one."""
+    """The run is followed no further. The search counts these."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(GIVEN_UP[cause])
+        self.cause = cause

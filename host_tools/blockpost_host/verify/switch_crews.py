@@ -63,7 +63,7 @@ class SwitchCrews:
     def steps(self) -> list[Step]:
         worked = self._field.worked
         # The time release may run out at any moment, so the emergency lever frees nothing more.
-        sealed = len(self._field.trains) > 1 and not self._thorough
+        sealed = self._field.crowded() and not self._thorough
         steps = [
             back if control in worked else out
             for control, back, out in self._toggles

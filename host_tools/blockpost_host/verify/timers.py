@@ -3,7 +3,8 @@
 from functools import partial
 
 from blockpost.layout.table import NONE, Table
-from blockpost_host.verify.field import COMMITTED, Field
+from blockpost_host.verify.field import Field
+from blockpost_host.verify.rolling_stock import COMMITTED
 from blockpost_host.verify.scope import Scope
 from blockpost_host.verify.step import Step
 
@@ -58,6 +59,11 @@ class Timers:
         due = [t for t in field.timers if t in field.clear_delays and self._may_expire(t)]
         return [self.expires[timer] for timer in due[:1]]
 
+    def trail_of(self, cab: int) -> list[Step]:
+        fed, first = self._field.fed, self._field.clear_delays.start
+        due = [t for t in self._field.timers if t in self._field.clear_delays]
+        return [self.expires[t] for t in due if fed[t - first] == cab and self._may_expire(t)]
+
     def steps(self) -> list[Step]:
         return [self.expires[timer] for timer in self._field.timers if self._may_expire(timer)]
 
@@ -71,7 +77,9 @@ class Timers:
         if timer in self.releases:
             signal = timer - self.releases.start
             at = field.plan.signals["at"][signal]
-            coming = any(t.path[-1] == at and t.motion >= COMMITTED for t in field.trains)
+            coming = any(
+                at in (t.path[-1], t.tip()) and t.motion >= COMMITTED for t in field.trains
+            )
             return not coming or field.plan.signals["release"][signal] < self._stopping_ms
         return timer not in self._recharge
 

@@ -1,0 +1,127 @@
+"""How a train is put on the track, given to a cab, and released."""
+
+from collections.abc import Callable
+from functools import partial
+
+from blockpost.layout.plan import EAST, SIDES
+from blockpost.layout.table import NONE
+from blockpost_host.verify.actor import Actor
+from blockpost_host.verify.field import Field
+from blockpost_host.verify.rolling_stock import Train
+from blockpost_host.verify.scope import Scope
+from blockpost_host.verify.step import OutOfScope, Step
+
+
+class Starts(Actor):
+    def __init__(self, field: Field, scope: Scope, number: int) -> None:
+        super().__init__(field, scope, number)
+        plan = field.plan
+        self._taking = field.logic.taking
+        self._roster = field.logic.roster
+        # Cabs are alike to the logic, so where there are enough, each train keeps to one.
+        self._cabs = [number] if len(plan.cabs) >= scope.trains else range(len(plan.cabs))
+        step, names = self._step, plan.blocks.names
+        self.place = [step(f"is put in {n}", partial(self._place, b)) for b, n in enumerate(names)]
+        self.released = self._upset("is released", self._release, self._switching)
+        self._starts: dict[tuple[int, int], Step] = {}
+        self._takes: dict[tuple[int, int], Step] = {}
+        self._restarts: dict[int, Step] = {}
+        for cab in self._cabs:
+            on = f"on {plan.cabs.label(cab)}"
+            self._restarts[cab] = self._way(f"starts as it was {on}", partial(self._restart, cab))
+            for end in range(2 * len(names)):
+                how = f"{SIDES[end & 1]} from {names[end >> 1]} {on}"
+                self._starts[cab, end] = self._way(f"starts {how}", partial(self._start, cab, end))
+                self._takes[cab, end] = self._way(f"is taken {how}", partial(self._take, cab, end))
+
+    def _way(self, text: str, act: Callable[[], None]) -> Step:
+        self.all.append(Step(f"{self._name} {text}", act, is_move=self._joins_switching))
+        return self.all[-1]
+
+    def _joins_switching(self) -> bool:
+        field = self._field
+        driven = [train for train in field.trains if train.cab != NONE]
+        return any(field.spent or field.among_stock(train) for train in driven)
+
+    def ways(self, train: Train) -> list[Step]:
+        """Each is given from the block at its head."""
+        field = self._field
+        busy = [other.cab for other in field.trains]
+        idle = [cab for cab in self._cabs if cab not in busy]
+        if not idle:
+            return []
+        cab, steps = idle[0], []
+        for head in (train.path[-1], train.path[0] ^ 1):
+            if field.plan.blocks["start"][head >> 1] or self._record_of(head) != NONE:
+                steps.append(self._starts[cab, head])
+            steps.append(self._takes[cab, head])
+        if self._roster.parked_by(cab) == self._record_of(train.path[0]) != NONE:
+            steps.append(self._restarts[cab])
+        return steps
+
+    def _record_of(self, end: int) -> int:
+        """The remembered train that `show block` gives for this block, or NONE."""
+        return self._roster.parked_in(end >> 1)
+
+    def _place(self, block: int) -> None:
+        self._field.trains.append(Train((2 * block,)))
+        self._field.detect(2 * block, True)
+
+    def _facing(self, head: int) -> Train:
+        train = self._train
+        return train if train.path[-1] == head else train.turned(bool(self._field.keep))
+
+    def _remembered_with(self, end: int) -> list[int]:
+        record = self._roster.parked.get(self._record_of(end))
+        return [other >> 1 for other in record[2]] if record else []
+
+    def _start(self, cab: int, head: int) -> None:
+        train, remembered = self._facing(head), self._remembered_with(head)
+        self._taking.start(self._field.cabs[cab], head >> 1, head & 1)
+        self._take_up(train if remembered else self._with_cars_behind(train), cab, remembered)
+
+    def _restart(self, cab: int) -> None:
+        remembered = self._remembered_with(self._train.path[0])
+        self._taking.restart(self._field.cabs[cab])
+        self._take_up(self._train, cab, remembered)
+
+    def _take(self, cab: int, head: int) -> None:
+        train = self._facing(head)
+        blocks = [end >> 1 for end in reversed(train.path)]
+        self._taking.take(self._field.cabs[cab], blocks, head & 1)
+        self._take_up(self._with_cars_behind(train), cab, [])
+
+    def _with_cars_behind(self, train: Train) -> Train:
+        """A train that is not remembered is said to have its unseen cars behind it."""
+        field, end = self._field, train.path[0] ^ 1
+        others = [other for other in field.trains if other is not self._train]
+        claimed = {reached >> 1 for other in others for reached in other.unseen}
+        unseen: list[int] = []
+        while len(unseen) < field.keep and field.rails[end] >= 0:
+            end = field.rails[end] ^ 1
+            if field.stock_in(end >> 1) or end >> 1 in claimed or end in unseen:
+                break
+            unseen.append(end)
+        return train._replace(unseen=tuple(unseen), pushes=False)
+
+    def _take_up(self, train: Train, cab: int, remembered: list[int]) -> None:
+        field = self._field
+        self._become(train._replace(cab=cab))
+        field.settle()
+        own = [end >> 1 for end in train.path]
+        if train.crept and any(field.fed[block] == NONE for block in own):
+            raise OutOfScope("start_misfits")  # the logic never saw it go in there
+        for block, feeding in enumerate(field.fed):
+            if feeding == cab and field.stock_in(block, self._number):
+                if block not in own and block not in remembered:
+                    raise OutOfScope("start_misfits")
+                if set(field.trains_in(block)) - {self._number}:
+                    raise OutOfScope("engines_coupled")
+
+    def _release(self) -> None:
+        field, train = self._field, self._train
+        cab = field.cabs[train.cab]
+        self._taking.release(cab)
+        field.logic.orders.direct(cab, EAST)  # an idle cab's direction is set at its next start
+        train = train._replace(cab=NONE, way=())
+        self._become(min(train, train.turned(bool(field.keep))))
