@@ -14,8 +14,9 @@ from blockpost_host.files import load_railroad
 from blockpost_host.saving import path_from, vet_output, write_whole
 from blockpost_host.verify.proof import Verdict, prove
 from blockpost_host.verify.replay import scenario
-from blockpost_host.verify.scope import Scope, scope_of
+from blockpost_host.verify.scope import MOVES, Scope, scope_of
 from blockpost_host.verify.search import Limits, Search
+from blockpost_host.verify.step import GIVEN_UP
 
 _DEADLOCKS_SHOWN = 5
 
@@ -64,6 +65,8 @@ def _report(layout: Path, scope: Scope, verdict: Verdict, text: str | None) -> d
         "trains": scope.trains,
         "span": scope.span,
         "thorough": scope.thorough,
+        "moves": scope.moves,
+        "given_up": verdict.given_up,
         "notes": scope.notes,
         "reasons": verdict.reasons,
         "violation": unsafe and {"kind": unsafe.kind, "text": unsafe.text},
@@ -72,9 +75,14 @@ def _report(layout: Path, scope: Scope, verdict: Verdict, text: str | None) -> d
     }
 
 
+def _runs(count: int) -> str:
+    return "1 run" if count == 1 else f"{count:,} runs"
+
+
 def _print(layout: Path, scope: Scope, verdict: Verdict) -> None:
     trains = "1 train" if scope.trains == 1 else f"{scope.trains} trains"
-    print(f"{layout}: {verdict.result} with {trains}; {verdict.states:,} states")
+    counts = f"{verdict.states:,} states; {_runs(sum(verdict.given_up.values()))} given up"
+    print(f"{layout}: {verdict.result} with {trains}; {counts}")
     if verdict.violation:
         print(f"violation: {verdict.violation}")
     for reason in verdict.reasons:
@@ -86,11 +94,15 @@ def _print(layout: Path, scope: Scope, verdict: Verdict) -> None:
         )
     elif verdict.reasons:
         print("apart from that, no state has a violation")
+    for cause, count in verdict.given_up.items():
+        if count:
+            print(f"given up, {_runs(count)}: {GIVEN_UP[cause]}")
     for note in scope.notes:
         print(f"note: {note}")
     if not verdict.violation:
+        seen = "every engine" if scope.plan.options["keep"] else "every car"
         print(
-            f"assumed: no train covers more than {scope.span} blocks, detectors see every car,"
+            f"assumed: no train covers more than {scope.span} blocks, detectors see {seen},"
             " and trains brake as their cabs say; docs/verify.md lists the rest"
         )
     for deadlock in verdict.deadlocks[:_DEADLOCKS_SHOWN]:
@@ -112,6 +124,7 @@ def verify(
         Path | None, typer.Option("--scenario", help="Write a violation's scenario to this file.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the report as JSON.")] = False,
+    moves: Annotated[int, typer.Option(min=0, help="The most switching moves in one run.")] = MOVES,
 ) -> None:
     """Prove that trains cannot meet on a layout.
 
@@ -122,7 +135,7 @@ def verify(
     if scenario_file:
         _check_writable(scenario_file)
     limits = Limits(seconds, megabytes)
-    scope = scope_of(load_railroad(layout).lines, trains, span, thorough)
+    scope = scope_of(load_railroad(layout).lines, trains, span, thorough, moves)
     if scope.unmet:  # now, and not only after ten minutes
         print(f"No proof is possible: {scope.unmet[0]}", file=sys.stderr)
         print("Searching for violations all the same; Ctrl-C ends the search.", file=sys.stderr)

@@ -18,8 +18,14 @@ class Actor:
         self._name = f"train {number + 1}"
         self._route_owners = field.routes.blocks.owner if field.logic.routes else ()
 
-    def _step(self, text: str, act: Callable[[], None], advances: int = 0) -> Step:
-        self.all.append(Step(f"{self._name} {text}", act, advances))
+    def _step(
+        self,
+        text: str,
+        act: Callable[[], None],
+        advances: int = 0,
+        is_move: Callable[[], bool] = bool,
+    ) -> Step:
+        self.all.append(Step(f"{self._name} {text}", act, advances, False, is_move))
         return self.all[-1]
 
     def _upset(self, text: str, act: Callable[[], None], is_move: Callable[[], bool]) -> Step:
@@ -30,9 +36,16 @@ class Actor:
     def _among_stock(self) -> bool:
         return self._field.among_stock(self._train)
 
+    def _another_among_stock(self) -> bool:
+        field, own = self._field, self._train
+        return any(t is not own and t.cab != NONE and field.among_stock(t) for t in field.trains)
+
+    def _any_among_stock(self) -> bool:
+        return self._among_stock() or self._another_among_stock()
+
     def _switching(self) -> bool:
         """Has this run come to switching? Until then, orders are not counted."""
-        return bool(self._field.spent) or self._among_stock()
+        return bool(self._field.spent) or self._any_among_stock()
 
     @property
     def _train(self) -> Train:

@@ -2,11 +2,23 @@
 
 from array import array
 from dataclasses import dataclass
+from operator import itemgetter
 
-from blockpost.layout.plan import SIDES
+from blockpost.layout.plan import SIDES, STOP_ENTRY
 from blockpost.layout.table import NONE
+from blockpost.logic.rulebook import OPPOSED, OWN_TAIL
 from blockpost_host.verify.field import Field
+from blockpost_host.verify.rolling_stock import Train
 from blockpost_host.verify.search import Search
+
+# Causes, in the order in which they are reported.
+_NO_ROOM, _STOPS_SHORT, _TOO_LONG, _HEAD_ON = range(4)
+_ADVICE = (
+    "; this needs no head-on meeting, so add a block",
+    "; this needs no head-on meeting, so try option stop=clear",
+    "; this needs no head-on meeting, only a train too long for its block",
+    "",
+)
 
 
 @dataclass
@@ -14,6 +26,7 @@ class Deadlock:
     trains: list[str]
     blocks: list[str]
     text: str
+    head_on: bool = False  # it needs trains that were sent toward each other
 
 
 def _able_to_advance(search: Search) -> list[int]:
@@ -34,20 +47,44 @@ def _able_to_advance(search: Search) -> list[int]:
     return able
 
 
+def _awaited(field: Field, train: Train) -> set[int]:
+    """The cabs that hold what it needs next. On a short loop, that may be its own."""
+    cab, track, holder = field.cabs[train.cab], field.logic.track, field.logic.holds.holder
+    if cab.next == NONE:
+        return set()
+    others = {holder[block] for block in (cab.next, *track.related[cab.next])} - {train.cab}
+    across = {holder[block] for block in field.geometry.across[cab.next]}
+    return others | across | ({train.cab} if cab.reason == OWN_TAIL else set())
+
+
 def _ring(field: Field, stuck: list[int]) -> list[int]:
     """Those of the stuck trains that wait for one another."""
-    track, holder = field.logic.track, field.logic.holds.holder
     waits = {}
     for number in stuck:
-        train = field.trains[number]
-        block = field.cabs[train.cab].next
-        wanted = () if block == NONE else (block, *track.related[block])
-        holders = {holder[other] for other in wanted} - {train.cab}
+        holders = _awaited(field, field.trains[number])
         waits[number] = {other for other in stuck if field.trains[other].cab in holders}
     ring = set(stuck)
     while idle := {number for number in ring if not waits[number] & ring}:
         ring -= idle
     return sorted(ring)
+
+
+def _meets_head_on(field: Field, train: Train) -> bool:
+    """Is it held by a train that comes toward it? A tail that has yet to pass does not count."""
+    cab, holds = field.cabs[train.cab], field.logic.holds
+    entry = field.logic.track.beyond[holds.exit[cab.train.front]]
+    passing = any(entry in other.path[:-1] for other in field.trains)
+    facing = holds.holder[cab.next] not in (NONE, train.cab) and holds.exit[cab.next] == entry
+    return cab.reason == OPPOSED or (facing and not passing)
+
+
+def _cause(field: Field, trains: list[Train]) -> int:
+    if any(_meets_head_on(field, train) for train in trains):
+        return _HEAD_ON
+    stops = [field.plan.blocks["stop"][t.path[-1] >> 1] for t in trains if len(t.path) > 1]
+    if not stops:
+        return _NO_ROOM
+    return _STOPS_SHORT if set(stops) == {STOP_ENTRY} else _TOO_LONG
 
 
 def _place(field: Field, path: tuple[int, ...]) -> str:
@@ -56,24 +93,34 @@ def _place(field: Field, path: tuple[int, ...]) -> str:
     return f"{SIDES[path[-1] & 1]}bound in {field.name(path[-1])}{tail}"
 
 
+def _deadlock(field: Field, ring: list[int], cause: int) -> Deadlock:
+    paths = {number + 1: field.trains[number].path for number in ring}
+    text = " and ".join(f"train {n} ({_place(field, path)})" for n, path in paths.items())
+    text += " wait for each other until one" if len(ring) > 1 else " waits for itself until it"
+    return Deadlock(
+        [str(number) for number in paths],
+        [field.plan.blocks.names[path[-1] >> 1] for path in paths.values()],
+        f"{text} backs away{_ADVICE[cause]}",
+        cause == _HEAD_ON,
+    )
+
+
 def find_deadlocks(search: Search) -> list[Deadlock]:
-    """One for each set of places, nearest the start first."""
+    """One for each set of places: those that ordinary running meets first, head-on meetings last.
+
+    Among those of one cause, the nearest to the start comes first.
+    """
     field = search.model.field
-    names = field.plan.blocks.names
-    found: dict[frozenset[int], Deadlock] = {}
-    if len(field.cabs) < 2:
-        return []
+    found: dict[tuple[bool, frozenset[int]], tuple[int, Deadlock]] = {}
     for state, able in zip(search.states, _able_to_advance(search), strict=True):
         stuck = [n for n, t in enumerate(state.trains) if t.cab != NONE and not able >> n & 1]
-        if len(stuck) < 2 or state.timers or state.worked:
+        if not stuck or state.timers or state.worked or state.spent:
             continue
         field.restore(state)
-        noses = {number + 1: field.trains[number].path[-1] for number in _ring(field, stuck)}
-        if noses and frozenset(noses.values()) not in found:
-            places = [f"train {n} ({_place(field, field.trains[n - 1].path)})" for n in noses]
-            found[frozenset(noses.values())] = Deadlock(
-                [str(number) for number in noses],
-                [names[nose >> 1] for nose in noses.values()],
-                " and ".join(places) + " wait for each other until one backs away",
-            )
-    return list(found.values())
+        if ring := _ring(field, stuck):
+            trains = [field.trains[number] for number in ring]
+            cause = _cause(field, trains)
+            key = cause == _HEAD_ON, frozenset(train.path[-1] for train in trains)
+            if key not in found or cause < found[key][0]:
+                found[key] = cause, _deadlock(field, ring, cause)
+    return [deadlock for _, deadlock in sorted(found.values(), key=itemgetter(0))]

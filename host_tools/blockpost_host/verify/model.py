@@ -71,12 +71,14 @@ class Model:
     def take(self, step: Step) -> None:
         """An order that is refused is a step too, since it may have done something first."""
         fed_before, field = self.field.fed[:], self.field
-        field.spent += step.is_move()
+        is_move = step.is_move()
         try:
             with suppress(Refused):
                 step.act()
             self.field.settle()
         except (LookupError, TypeError, ValueError, ArithmeticError, AssertionError) as error:
             raise Unsafe("crash", f"the logic fails with {error!r}") from error
+        if is_move:  # each further driven train multiplies the states that follow
+            field.spent += max(1, sum(train.cab != NONE for train in field.trains))
         self.field.review()
         self.properties.check_step(fed_before)

@@ -33,6 +33,7 @@ def prove(
     search.run()
     counts = len(search.states), search.steps_tried, search.depth()
     given_up = {cause: search.given_up[cause] for cause in GIVEN_UP}
+    given_up["search_ended"] = len(search.states) - search.explored
     if search.violation:
         trace = shorten(scope, [step.text for step in search.trace], search.violation)
         return Verdict("violated", *counts, [], search.violation, trace, [], False, given_up)

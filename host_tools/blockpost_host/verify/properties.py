@@ -49,6 +49,8 @@ class Properties:
         self._check_turnouts()
         self._check_power()
         self._check_aspects()
+        if field.cars:
+            self._check_parting(field.cars.block)
         if self._geometry.entrances:
             self._check_routes()
 
@@ -133,6 +135,21 @@ class Properties:
                 if field.fed[end >> 1] != train.cab:
                     text = f"{field.name(end)} is not kept for the unseen cars of train {number}"
                     raise Unsafe("block_given_up", text)
+
+    def _check_parting(self, cars: int) -> None:
+        """T3: a cab that still feeds the cars behind its train must not let it run on for ever."""
+        field = self._field
+        cab = field.fed[cars]
+        for number, train in enumerate(field.trains, 1):
+            if train.cab == cab != NONE and field.cabs[cab].limit:
+                clear_ft, end = 0, field.rails[train.path[0] ^ 1]
+                while end >= 0 and field.fed[end >> 1] == cab and end >> 1 not in self._occupant:
+                    if field.vacated.isdisjoint((end, end ^ 1)):
+                        clear_ft += self._plan.blocks["length"][end >> 1]
+                    end = field.rails[end ^ 1]
+                if end >> 1 == cars and clear_ft > self._plan.options["longest"]:
+                    text = f"train {number} may run on, {clear_ft} ft from the cars that it left"
+                    raise Unsafe("parted_unnoticed", f"{text} in {field.name(end)}")
 
     def _hazard(self, end: int, shunting: bool, next_block: bool, padlocks: bool = True) -> str:
         """What is wrong with a block, given by either end, for a train that is waved into it."""

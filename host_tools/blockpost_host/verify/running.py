@@ -27,7 +27,7 @@ class Running(Actor):
         delay_ms = plan.options["clear_delay"] + _DETECTION_MS
         self._reach_ft = max(plan.cabs["top"]) * FEET_PER_SECOND * delay_ms / 1000
         step, names = self._step, plan.blocks.names
-        self.goes = step("goes", self._go)
+        self.goes = step("goes", self._go, is_move=self._another_among_stock)
         self._stands = step("stands", self._stand)
         self._enters = [step(f"enters {name}", self._enter, 1 << number) for name in names]
         self._overruns = step("runs on", self._enter, 1 << number)

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field, replace
 
+from blockpost.layout.kinds.block import margin_ft
 from blockpost.layout.plan import Plan, braking_ft
 from blockpost_host.errors import BadUsage
 from blockpost_host.files import build_layout
 
-import os
-MOVES = int(os.environ['K'])
+MOVES = 2  # enough to leave cars and come back, or to back out and come again
 
 
 @dataclass
@@ -16,9 +16,9 @@ class Scope:
     trains: int
     span: int  # the most blocks that one train covers
     thorough: bool  # nothing is taken to happen at one go but the work of relays
-    moves: int  # the most switching moves in one run
     notes: list[str] = field(default_factory=list)
     unmet: list[str] = field(default_factory=list)  # assumptions that the plan breaks
+    moves: int = MOVES  # the most switching moves in one run
 
     def made_thorough(self) -> "Scope":
         return replace(self, thorough=True)
@@ -26,7 +26,8 @@ class Scope:
 
 def _unmet(plan: Plan) -> list[str]:
     unmet = []
-    needed = max(map(braking_ft, plan.cabs["top"], plan.cabs["brake"]))
+    cabs = zip(plan.cabs["top"], plan.cabs["brake"], strict=True)
+    needed = max(braking_ft(top, brake) + margin_ft(top) for top, brake in cabs)
     for block, length in enumerate(plan.blocks["length"]):
         if length < needed:
             unmet.append(
@@ -38,10 +39,14 @@ def _unmet(plan: Plan) -> list[str]:
     return unmet
 
 
-def scope_of(lines: list[str], trains: int = 2, span: int = 2, thorough: bool = False, moves: int = MOVES) -> Scope:
+def scope_of(
+    lines: list[str], trains: int = 2, span: int = 2, thorough: bool = False, moves: int = MOVES
+) -> Scope:
     plan = build_layout(lines).plan
     if trains < 1 or span < 2:
         raise BadUsage("there must be a train, and it must be able to span two blocks")
+    if moves < 0:
+        raise BadUsage("the number of switching moves cannot be less than 0")
     if trains > max(2, len(plan.blocks)):
         raise BadUsage(f"the layout has too few blocks for {trains} trains")
     notes = []
@@ -59,4 +64,4 @@ def scope_of(lines: list[str], trains: int = 2, span: int = 2, thorough: bool = 
         notes.append("the layout has too few start blocks, so trains may start in any block")
     unmet = _unmet(plan)
     plan.options["bias"] = 1  # the abstract railroad has no other kind of detector
-    return Scope(plan, trains, span, thorough, moves, notes, unmet)
+    return Scope(plan, trains, span, thorough, notes, unmet, moves)

@@ -141,6 +141,8 @@ class Search:
                     target = self._add(after, number, step)
             except OutOfScope as beyond:
                 self.given_up[beyond.cause] += 1
+                if not step.gives_up:  # for all that is known, it frees every train
+                    self.advancing[number] = -1
                 target = None
                 continue
             except Unsafe as unsafe:

@@ -6,7 +6,7 @@ from functools import partial
 from blockpost.layout.plan import EAST, SIDES
 from blockpost.layout.table import NONE
 from blockpost_host.verify.actor import Actor
-from blockpost_host.verify.field import Field
+from blockpost_host.verify.field import Field, Unsafe
 from blockpost_host.verify.rolling_stock import Train
 from blockpost_host.verify.scope import Scope
 from blockpost_host.verify.step import OutOfScope, Step
@@ -35,13 +35,12 @@ class Starts(Actor):
                 self._takes[cab, end] = self._way(f"is taken {how}", partial(self._take, cab, end))
 
     def _way(self, text: str, act: Callable[[], None]) -> Step:
-        self.all.append(Step(f"{self._name} {text}", act, is_move=self._joins_switching))
-        return self.all[-1]
+        return self._step(text, act, is_move=self._joins_switching)
 
     def _joins_switching(self) -> bool:
         field = self._field
-        driven = [train for train in field.trains if train.cab != NONE]
-        return any(field.spent or field.among_stock(train) for train in driven)
+        another = any(train.cab != NONE for train in field.trains)
+        return another and (bool(field.spent) or self._another_among_stock())
 
     def ways(self, train: Train) -> list[Step]:
         """Each is given from the block at its head."""
@@ -77,8 +76,26 @@ class Starts(Actor):
 
     def _start(self, cab: int, head: int) -> None:
         train, remembered = self._facing(head), self._remembered_with(head)
+        known = self._known_stock(train, remembered)
         self._taking.start(self._field.cabs[cab], head >> 1, head & 1)
+        for block, stock in known.items():
+            if (
+                self._field.logic.trains.entered[block]
+                and self._field.logic.holds.holder[block] == cab
+            ):
+                text = f"starting {self._name} joins on {stock}, in {self._field.name(2 * block)}"
+                raise Unsafe("parked_train_powered", text)
         self._take_up(train if remembered else self._with_cars_behind(train), cab, remembered)
+
+    def _known_stock(self, train: Train, remembered: list[int]) -> dict[int, str]:
+        """T7: by block, the other trains that are remembered. `start` must leave them out."""
+        field, own = self._field, [*remembered, *(end >> 1 for end in train.path)]
+        return {
+            end >> 1: f"train {number}"
+            for number, other in enumerate(field.trains, 1)
+            for end in other.path
+            if end >> 1 not in own and self._record_of(end) != NONE
+        }
 
     def _restart(self, cab: int) -> None:
         remembered = self._remembered_with(self._train.path[0])

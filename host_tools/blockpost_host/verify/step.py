@@ -19,6 +19,7 @@ GIVEN_UP = {
     "engines_coupled": "a train couples to another engine, or is started in a block with one",
     "start_misfits": "start takes more or less than the train; use take beside other stock",
     "move_limit": "more switching moves follow than --moves allows",
+    "search_ended": "the search ended before it came to them",
 }
 
 

@@ -28,7 +28,9 @@ class Crew(Actor):
         self.moves = self._running.moves
         step = self._step
         self._reverses = self._upset("is reversed", self._reverse, self._switching)
-        self._forestalls = self._upset("forestalls", partial(self._forestall, True), self._among_stock)
+        self._forestalls = self._upset(
+            "forestalls", partial(self._forestall, True), self._any_among_stock
+        )
         self._lets_go = step("stops forestalling", partial(self._forestall, False))
         self._resets = step("has its alarm reset", self._reset)
         self._whole = step("is said to be whole", self._say_whole)
@@ -46,6 +48,13 @@ class Crew(Actor):
         ahead = field.trains_in(field.rails[train.path[-1]] >> 1)
         return any(len(field.trains[number].path) > 1 for number in ahead)
 
+    def _may_creep(self, train: Train) -> bool:
+        """With several trains, it begins to only when the rest of the railroad is still."""
+        field = self._field
+        if len(field.trains) == 1 or field.spent or self._scope.thorough:
+            return True
+        return not (field.vacated or any(t.motion for t in field.trains if t is not train))
+
     def under_way(self, train: Train) -> list[Step]:
         """If the train is in the midst of a short act, the steps that carry it on."""
         if train.cab == NONE:
@@ -58,7 +67,7 @@ class Crew(Actor):
             if train.motion:
                 return [self._lets_go, *self.moves(train)]
             useful = self._alone() or self._running.given_next(train) or train.crept
-            creeps = cab.limit and useful and field.powered(train)
+            creeps = cab.limit and useful and field.powered(train) and self._may_creep(train)
             return [self._lets_go, self._running.goes] if creeps else [self._lets_go]
         if train.motion and (cab.turning or (train.motion == MOVING and not cab.limit)):
             return self.moves(train)
@@ -74,7 +83,9 @@ class Crew(Actor):
         held = field.forestalls(train.cab)
         if held:
             steps.append(self._lets_go)
-        elif (cab.aspect >= RED and not apart) or self._scope.thorough:
+        elif self._scope.thorough or (
+            cab.aspect >= RED and not apart and (not train.motion or self._may_creep(train))
+        ):
             steps.append(self._forestalls)
         if not train.motion:
             if cab.limit and field.powered(train):
