@@ -146,7 +146,8 @@ class Field:
         return CARS if self.cars and self.cars.block == block else ""
 
     def crowded(self) -> bool:
-        return len(self.trains) + bool(self.cars) > 1
+        """Is there more than one train, or has the only one been switching?"""
+        return len(self.trains) > 1 or self.spent > 0
 
     def among_stock(self, train: Train) -> bool:
         """It has crept into a block that showed occupied, or the logic thinks that it may have."""
@@ -288,6 +289,7 @@ class Field:
         """After a step: drop what has ceased to matter, so that equal states are seen to be."""
         logic = self.logic
         logic.roster.doubts.clear()  # they only word a refusal
+        logic.memory.facts.pop("driven", None)  # it is read only after a power cut
         for number, train in enumerate(self.trains):
             if train.crept:
                 crept = [

@@ -63,9 +63,8 @@ class Model:
                 steps += self._crews[number].moves(train)
             steps += self._crews[number].orders(train, apart[number], running[number])
         steps += self._timers.steps()
-        steps += self._dispatcher.steps(
-            self._dispatcher.in_play(), not (all(apart) and any(running))
-        )
+        pulling = self.scope.thorough or not (self.field.spent or (all(apart) and any(running)))
+        steps += self._dispatcher.steps(self._dispatcher.in_play(), pulling)
         return steps + self._switch_crews.steps()
 
     def take(self, step: Step) -> None:

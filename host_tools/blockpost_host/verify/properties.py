@@ -6,7 +6,7 @@ What a moving train runs into is judged as it moves, in `running.py`; relay timi
 from collections.abc import Sequence
 
 from blockpost.layout.table import NONE
-from blockpost.logic.rulebook import CREEP, FREE, SHUNT
+from blockpost.logic.rulebook import CREEP, SHUNT
 from blockpost_host.verify.field import Field, Unsafe
 from blockpost_host.verify.geometry import BUFFERS, OPEN
 from blockpost_host.verify.rolling_stock import CARS, Train
@@ -141,7 +141,7 @@ class Properties:
         field = self._field
         cab = field.fed[cars]
         for number, train in enumerate(field.trains, 1):
-            if train.cab == cab != NONE and field.cabs[cab].limit:
+            if train.cab == cab != NONE and field.cabs[cab].limit and not field.trains_in(cars):
                 clear_ft, end = 0, field.rails[train.path[0] ^ 1]
                 while end >= 0 and field.fed[end >> 1] == cab and end >> 1 not in self._occupant:
                     if field.vacated.isdisjoint((end, end ^ 1)):
@@ -221,9 +221,6 @@ class Properties:
             raise Unsafe("false_proceed", f"{label} shows proceed toward {hazard}")
         signal = self._geometry.entrances.get(nose)
         if signal is not None and not field.proceeds(field.aspects[signal]):
-            fading = retracing and field.vacated & {entry, entry ^ 1}
-            if fading and field.logic.signals and field.logic.signals.gate[signal] == FREE:
-                return  # its shunt route is set, but the lamp takes the train to be across it
             text = f"{label} shows proceed past {self._plan.signals.label(signal)}, at stop"
             raise Unsafe("false_proceed", text)
 

@@ -147,11 +147,16 @@ class Running(Actor):
     def _push(self) -> None:
         field, train = self._field, self._train
         entry = field.rails[train.path[-1]]
+        cab, advance = field.cabs[train.cab], field.logic.coupling.advance
+        own = field.logic.trains.entered[entry >> 1]
+        if own:  # a block that is part of the train already has to be named beforehand
+            advance(cab, entry >> 1)
+            field.logic.timers.stop(field.group("push").start)
         self._become(train._replace(path=(*train.path, entry ^ 1), way=train.way[1:]))
         field.detect(entry, True)
         field.settle()
-        if field.fed[entry >> 1] != train.cab:  # else it was a kept block, and is given up later
-            field.logic.coupling.advance(field.cabs[train.cab])
+        if not own:
+            advance(cab)
 
     def _enter(self) -> None:
         field, (path, cab, motion, way, crept, unseen, pushes) = self._field, self._train

@@ -53,7 +53,7 @@ class Search:
         self._parents = array("I", [0])
         self._arrivals: list[Step] = []  # by state, from 1
         self._placing = {0}  # states that nothing but placing trains has led to
-        self._shared: dict[Any, Any] = {}
+        self._shared: list[dict[Any, Any]] = [{} for _ in State._fields]
         self._bytes = 0
 
     def run(self) -> None:
@@ -160,7 +160,7 @@ class Search:
 
     def _add(self, state: tuple[Any, ...], parent: int, step: Step) -> int:
         """Most parts of a state are the same as another's, and are kept once."""
-        parts = [self._shared.setdefault(part, part) for part in state]
+        parts = [known.setdefault(p, p) for known, p in zip(self._shared, state, strict=True)]
         fresh = [part for part, own in zip(parts, state, strict=True) if part is own]
         self._bytes += _BYTES_PER_STATE + sum(map(sys.getsizeof, fresh))
         kept = State(*parts)

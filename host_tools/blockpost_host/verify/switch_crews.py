@@ -56,9 +56,13 @@ class SwitchCrews:
                 self._field.worked ^= {control}
                 tell(int(word in ("on", "closed")))
 
-            return Step(f"{self._field.plan.table(kind).label(index)} {key} {word}", work)
+            text = f"{self._field.plan.table(kind).label(index)} {key} {word}"
+            return Step(text, work, is_move=self._switching if word == _WORDS[key][1] else bool)
 
         self._toggles.append((control, put(_WORDS[key][0]), put(_WORDS[key][1])))
+
+    def _switching(self) -> bool:
+        return self._field.spent > 0
 
     def steps(self) -> list[Step]:
         worked = self._field.worked

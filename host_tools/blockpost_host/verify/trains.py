@@ -103,8 +103,8 @@ class Crew(Actor):
         field = self._field
         if self._scope.thorough:
             return True
-        if field.among_stock(train):
-            return len(field.trains) == 1
+        if field.spent or field.among_stock(train):
+            return len(field.trains) == 1 and not field.vacated
         if len(train.path) == 1:
             return not apart
         return len(field.trains) > 2 or self._alone()  # two others could reach its two ends
