@@ -5,6 +5,7 @@ from functools import partial
 
 from blockpost.layout.plan import EAST, SIDES
 from blockpost.layout.table import NONE
+from blockpost.logic.stock import MET
 from blockpost_host.verify.actor import Actor
 from blockpost_host.verify.field import Field, Unsafe
 from blockpost_host.verify.rolling_stock import Train
@@ -126,8 +127,11 @@ class Starts(Actor):
         self._become(train._replace(cab=cab))
         field.settle()
         own = [end >> 1 for end in train.path]
-        if train.crept and any(field.fed[block] == NONE for block in own):
-            raise OutOfScope("start_misfits")  # the logic never saw it go in there
+        for block in own:
+            # The logic never saw it go in there, or has seen another train go in too.
+            unknown = train.crept or field.logic.stock.mark[block] & MET
+            if unknown and field.fed[block] == NONE:
+                raise OutOfScope("start_misfits")
         for block, feeding in enumerate(field.fed):
             if feeding == cab and field.stock_in(block, self._number):
                 if block not in own and block not in remembered:

@@ -5,6 +5,7 @@ from functools import partial
 from blockpost.layout.table import NONE
 from blockpost.logic.modes import DOUBTFUL
 from blockpost.logic.rulebook import RED
+from blockpost.logic.stock import SUSPECT
 from blockpost.logic.trains import PARTED
 from blockpost_host.verify.actor import Actor
 from blockpost_host.verify.field import Field
@@ -116,7 +117,9 @@ class Crew(Actor):
         doubtful = shown.mode == DOUBTFUL
         left = self._stock_held(train.path[-1] if doubtful else train.path[0] ^ 1)
         if left != NONE:
-            return [self._uncouples, self._uncouples_at[left]]
+            # With no block named, it would leave stock that the train has since coupled to.
+            among = any(field.logic.stock.mark[end >> 1] & SUSPECT for end in train.path)
+            return [self._uncouples] * (not among) + [self._uncouples_at[left]]
         if doubtful or shown.alarm == PARTED:
             held = [block for block, cab in enumerate(field.fed) if cab == train.cab]
             if not any(field.stock_in(block, self._number) for block in held):
