@@ -5,6 +5,7 @@ It has no distances and no clock. Like the real one, it takes only outputs from 
 
 from collections.abc import Hashable
 from itertools import pairwise
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from blockpost.layout.plan import EAST, NORMAL, REVERSE
@@ -290,6 +291,8 @@ class Field:
         logic = self.logic
         logic.roster.doubts.clear()  # they only word a refusal
         logic.memory.facts.pop("driven", None)  # it is read only after a power cut
+        if len(logic.cabs.waiting) > 1:
+            self._review_queue()
         for number, train in enumerate(self.trains):
             if train.crept:
                 crept = [
@@ -302,6 +305,17 @@ class Field:
                 if all(logic.roster.parked_in(end >> 1) == NONE for end in train.path):
                     self.trains[number] = train._replace(unseen=())  # as if it were just put down
         self._review_cars()
+
+    def _review_queue(self) -> None:
+        """Who has waited longest counts only between cabs that want the same track or stock."""
+        logic = self.logic
+        waiting, wanted = logic.cabs.waiting, set[int]()
+        for cab in waiting:
+            if cab.next in wanted or cab.forestall:
+                return
+            if cab.next != NONE:
+                wanted.update((cab.next, *logic.track.related[cab.next]))
+        waiting.sort(key=attrgetter("index"))
 
     def _review_cars(self) -> None:
         """Cars that were left next to their train look like its tail, until someone says not."""

@@ -45,9 +45,17 @@ class Model:
             if under_way := crew.under_way(train):
                 # The clearing of the block behind is what shows an entry among stock.
                 return under_way + (self._timers.trail_of(train.cab) if train.crept else [])
+        if forgetting := self.forgetting():
+            return forgetting[:1]
         if machines := self._timers.machines():
             return [] if any(map(self.field.bears_down, self.field.trains)) else machines
         return self._dispatcher.tidying(self._dispatcher.in_play()) or self._timers.trails()
+
+    def forgetting(self) -> list[Step]:
+        if not self.field.logic.roster.parked:
+            return []
+        pairs = zip(self._crews, self.field.trains, strict=False)
+        return [step for crew, train in pairs for step in crew.forgetting(train)]
 
     def steps(self) -> list[Step]:
         steps = self._timers.machines()

@@ -25,7 +25,7 @@ class Replay:
             return
         self._placing = self._placing and step in model.placings()
         try:
-            self.averted = not self._placing and step not in model.steps()
+            self.averted = not self._placing and step not in model.steps() + model.forgetting()
             if not self.averted:
                 model.take(step)
                 model.field.hold_timers()

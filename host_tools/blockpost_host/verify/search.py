@@ -16,6 +16,7 @@ from blockpost_host.verify.step import OutOfScope, Step
 _AUDIT_EVERY = 4096  # states
 _LOOK_UP_EVERY = 16  # steps
 _BYTES_PER_STATE = 420  # its tuple, its entry in the index, and its edges
+_TRAINS = State._fields.index("trains")
 
 
 @dataclass
@@ -54,6 +55,7 @@ class Search:
         self._arrivals: list[Step] = []  # by state, from 1
         self._placing = {0}  # states that nothing but placing trains has led to
         self._shared: list[dict[Any, Any]] = [{} for _ in State._fields]
+        self._shared_cabs = len(model.field.cabs) < model.scope.trains
         self._bytes = 0
 
     def run(self) -> None:
@@ -131,9 +133,11 @@ class Search:
             try:
                 model.take(step)
                 after = model.field.save()
-                target = self._numbers.get(after)
-                for spent in range(after[-1]):
-                    target = self._numbers.get((*after[:-1], spent), target)
+                target = self._find(after)
+                if target is None and self._has_twin(after):
+                    left = True
+                    self._lose_track(number, step)
+                    continue
                 if target is None:
                     model.properties.check_state()
                     if after[-1] > model.scope.moves:
@@ -141,8 +145,7 @@ class Search:
                     target = self._add(after, number, step)
             except OutOfScope as beyond:
                 self.given_up[beyond.cause] += 1
-                if not step.gives_up:  # for all that is known, it frees every train
-                    self.advancing[number] = -1
+                self._lose_track(number, step)
                 target = None
                 continue
             except Unsafe as unsafe:
@@ -157,6 +160,25 @@ class Search:
                 self.sources.append(number)
                 self.targets.append(target)
         return left
+
+    def _find(self, state: tuple[Any, ...]) -> int | None:
+        """The same state, or one with fewer moves spent, which has every future that it has."""
+        for spent in range(state[-1]):
+            if (number := self._numbers.get((*state[:-1], spent))) is not None:
+                return number
+        return self._numbers.get(state)
+
+    def _has_twin(self, state: tuple[Any, ...]) -> bool:
+        """Where trains share cabs, it makes no difference which train has which number."""
+        if not self._shared_cabs:
+            return False
+        twin = (*state[:_TRAINS], state[_TRAINS][::-1], *state[_TRAINS + 1 :])
+        return self._find(twin) is not None
+
+    def _lose_track(self, number: int, step: Step) -> None:
+        """No edge stands for the step. So that no deadlock is invented, it frees every train."""
+        if not step.gives_up:
+            self.advancing[number] = -1
 
     def _add(self, state: tuple[Any, ...], parent: int, step: Step) -> int:
         """Most parts of a state are the same as another's, and are kept once."""

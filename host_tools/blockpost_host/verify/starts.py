@@ -8,7 +8,7 @@ from blockpost.layout.table import NONE
 from blockpost.logic.stock import MET
 from blockpost_host.verify.actor import Actor
 from blockpost_host.verify.field import Field, Unsafe
-from blockpost_host.verify.rolling_stock import Train
+from blockpost_host.verify.rolling_stock import COMMITTED, Train
 from blockpost_host.verify.scope import Scope
 from blockpost_host.verify.step import OutOfScope, Step
 
@@ -24,6 +24,7 @@ class Starts(Actor):
         step, names = self._step, plan.blocks.names
         self.place = [step(f"is put in {n}", partial(self._place, b)) for b, n in enumerate(names)]
         self.released = self._upset("is released", self._release, self._switching)
+        self._forgotten = step("is forgotten", self._forget)
         self._starts: dict[tuple[int, int], Step] = {}
         self._takes: dict[tuple[int, int], Step] = {}
         self._restarts: dict[int, Step] = {}
@@ -58,6 +59,20 @@ class Starts(Actor):
         if self._roster.parked_by(cab) == self._record_of(train.path[0]) != NONE:
             steps.append(self._restarts[cab])
         return steps
+
+    def forgetting(self, train: Train) -> list[Step]:
+        """Away from driven trains, one that is parked in a block is like one that is put down."""
+        field = self._field
+        record = self._roster.parked.get(self._record_of(train.path[0]))
+        if train.cab != NONE or not record or len(record[2]) > 1:
+            return []
+        driven = [other for other in field.trains if other.cab != NONE]
+        ends = [end for t in driven if t.motion != COMMITTED for end in (t.tip(), t.path[0] ^ 1)]
+        near = any(train.path[0] >> 1 in field.geometry.onward[end] for end in ends)
+        return [self._forgotten] if driven and not near else []
+
+    def _forget(self) -> None:
+        self._roster.remove(self._record_of(self._train.path[0]))
 
     def _record_of(self, end: int) -> int:
         """The remembered train that `show block` gives for this block, or NONE."""

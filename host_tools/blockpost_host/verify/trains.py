@@ -26,6 +26,7 @@ class Crew(Actor):
         self._starts = Starts(field, scope, number)
         self.all += self._running.all + self._starts.all
         self.place = self._starts.place
+        self.forgetting = self._starts.forgetting
         self.moves = self._running.moves
         step = self._step
         self._reverses = self._upset("is reversed", self._reverse, self._switching)
