@@ -300,10 +300,7 @@ class Field:
                     for end in train.crept
                     if not logic.trains.entered[end >> 1] or self.stock_in(end >> 1, number)
                 ]
-                train = self.trains[number] = train._replace(crept=tuple(crept))
-            if train.cab == NONE and train.unseen:
-                if all(logic.roster.parked_in(end >> 1) == NONE for end in train.path):
-                    self.trains[number] = train._replace(unseen=())  # as if it were just put down
+                self.trains[number] = train._replace(crept=tuple(crept))
         self._review_cars()
 
     def _review_queue(self) -> None:

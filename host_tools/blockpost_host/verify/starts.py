@@ -6,6 +6,7 @@ from functools import partial
 from blockpost.layout.plan import EAST, SIDES
 from blockpost.layout.table import NONE
 from blockpost.logic.stock import MET
+from blockpost.logic.trains import BOTH
 from blockpost_host.verify.actor import Actor
 from blockpost_host.verify.field import Field, Unsafe
 from blockpost_host.verify.rolling_stock import COMMITTED, Train
@@ -121,8 +122,10 @@ class Starts(Actor):
     def _take(self, cab: int, head: int) -> None:
         train = self._facing(head)
         blocks = [end >> 1 for end in reversed(train.path)]
+        record = self._roster.parked.get(self._record_of(head))
+        side_known = record and dict(record[4])["leads"] != BOTH
         self._taking.take(self._field.cabs[cab], blocks, head & 1)
-        self._take_up(self._with_cars_behind(train), cab, [])
+        self._take_up(train if side_known else self._with_cars_behind(train), cab, [])
 
     def _with_cars_behind(self, train: Train) -> Train:
         """A train that is not remembered is said to have its unseen cars behind it."""
