@@ -7,14 +7,14 @@ import pytest
 
 from blockpost.layout.table import NONE
 from blockpost.logic.rulebook import CALL_ON, SHUNT_ROUTE
-from blockpost.logic.stock import MET, SUSPECT
+from blockpost.logic.stock import SEEN, SUSPECT
 from mutants.breakages import answers, around
 from mutants.verdicts import Case, assert_caught, assert_proved
 
 ONE = "cab 1; block A start; "
 CASES = {
-    "line": Case(ONE + "track A B C"),
-    "long line": Case(ONE + "option longest=500; track A B C", moves=1),
+    "line": Case(ONE + "track A B C D"),
+    "short trains": Case(ONE + "option longest=500; track A B C", moves=1),
     "pair": Case("cab 1; cab 2; block A start; block B start; track A B", 2, moves=0),
     "diamond": Case(ONE + "track A B; block X; crossing K blocks=A,X", 2, moves=0),
     "call-on": Case(ONE + "track A B; signal S at=A.east controlled; exit E at=B.east", 2, 0),
@@ -22,14 +22,16 @@ CASES = {
 }
 
 
-def _never_marks(bit):
-    return around("stock.Stock.add", lambda real, part, b, bits: real(part, b, bits & ~bit))
+def _forget_on_reversing(real, turning, cab):
+    for block in turning._holds.chain(cab.train.tail):
+        turning._stock.remove(block, SEEN)
+    real(turning, cab)
 
 
 def _forget_on_entering(real, following, cab):
     """The block became the train's own, and with that the cars in it."""
     real(following, cab)
-    following._stock.remove(cab.train.front, 0xFF)
+    following._stock.remove(cab.train.front, SEEN)
 
 
 def _connect_call_on(real, lookout, leaving, cab):
@@ -65,7 +67,7 @@ MUTANTS = {
         around("following.Following.enter", _forget_on_entering)),
     "cars that a train has backed away from are forgotten": (
         "line", "false_proceed", ["forestalls", "is reversed"],
-        _never_marks(MET)),
+        around("turning.Turning.reverse", _forget_on_reversing)),
     "reversing over a gap shows proceed": (
         "line", "false_proceed", ["leaves cars", "is reversed"],
         answers("turning.Turning._suspect", None)),
@@ -73,7 +75,7 @@ MUTANTS = {
         "line", "false_proceed", ["leaves cars", "is released"],
         around("roster.Roster.park", _park_without_doubt)),
     "there is no parted alarm": (
-        "long line", "parted_unnoticed", ["leaves cars"],
+        "short trains", "parted_unnoticed", ["leaves cars"],
         answers("alarms.Alarms.check_parting", None)),
     "a shunt route connects an occupied block": (
         "call-on", "parked_train_powered", ["route S E shunt"],

@@ -59,9 +59,10 @@ def _drop_the_tail(real, following, cab):
 
 
 def _steal(real, lookout, leaving, cab):
-    """Only one cab does, or the two would snatch the block from each other for ever."""
+    """Only one cab does, and from under a train, or the two would snatch a block for ever."""
     reason = real(lookout, leaving, cab)
-    return FREE if (reason, cab) == (HELD, 0) else reason
+    entered = lookout._entered[lookout._track.beyond[leaving] >> 1]
+    return FREE if (reason, cab) == (HELD, 0) and entered else reason
 
 
 def _allow_conflicts(monkeypatch):
@@ -88,13 +89,13 @@ MUTANTS = {
     "a turnout set against is passed": ("fork", "false_proceed", overlooks("AGAINST")),
     "a moving turnout counts as proven": ("fork", "false_proceed", around(
         "track.Track.set_lie", lambda real, track, t, lie: lie < 0 or real(track, t, lie))),
-    "no time to throw": ("blind fork", "overrun", no_wait("throw")),
+    "no time to throw": ("blind fork", "false_proceed", no_wait("throw")),
     "no detector locking": ("fork", "turnout_moved_under_train", excuses("occupied")),
     "no locking by a moving cab": ("fork", "turnout_moved_under_train", excuses("moving")),
     "a moving train is reversed":
         ("fork", "opposed_polarity", as_if_standing(turning=True)),
     "no polarity relay":
-        ("wye leg", "opposed_polarity", built_without("feeds.Feeds", "block", "polarity")),
+        ("wye leg", "false_proceed", built_without("feeds.Feeds", "block", "polarity")),
     "the cab's polarity is never changed":
         ("wye leg", "opposed_polarity", answers("lookout.Lookout.suits", True)),
     "polarity is changed across a gap":

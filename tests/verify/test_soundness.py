@@ -110,7 +110,7 @@ def test_a_limit_is_heeded_among_the_steps_of_one_state():
 
 def _meetings(text, trains, thorough):
     """Each place and motion of a driven train, with the track ahead and what stands on it."""
-    search = Search(Model(scope(text, trains, thorough=thorough)), Limits())
+    search = Search(Model(scope(text, trains, thorough=thorough, moves=0)), Limits())
     search.run()
     assert not (search.violation or search.stopped)
     rails = search.model.field.geometry.rails
@@ -127,7 +127,7 @@ def _meetings(text, trains, thorough):
 @pytest.mark.parametrize(
     ("text", "trains"),
     [
-        ("cab 1; block A start; track A B C D", 2),
+        ("cab 1; block A start; track A B C", 2),
         ("cab 1; block OS start; block M; block S; turnout T at=OS.east normal=M reverse=S", 1),
     ],
 )
@@ -161,7 +161,7 @@ def test_a_shunt_route_may_call_a_train_back_into_the_block_that_it_has_just_lef
     steps = "is put in C; starts west from C on cab 1; goes; enters B; leaves C; stands"
     layout = LINE.replace("at=D.east", "at=C.east")
     field = replayed(layout, steps + "; is reversed; route S E shunt").field
-    assert field.proceeds(field.cabs[0].aspect) and not field.proceeds(field.aspects[0])
+    assert field.proceeds(field.cabs[0].aspect) and field.proceeds(field.aspects[0])
 
 
 def test_a_signal_that_is_its_own_exit_may_clear_for_the_train_behind_it():

@@ -1,6 +1,7 @@
 """`blockpost verify`, and the scenarios that it writes, as a user runs them."""
 
 import json
+import re
 
 import pytest
 
@@ -35,13 +36,61 @@ def test_a_proof_warns_of_a_deadlock_and_names_its_trains(blockpost):
     assert "deadlock: train 1 (eastbound in block A) and train 2" in blockpost("verify LAYOUT")[1]
 
 
+def test_the_runs_that_are_given_up_are_counted_beside_the_result(blockpost):
+    given_up = blockpost("verify LAYOUT --json", PAIR)[1]["given_up"]
+    assert [cause for cause, count in given_up.items() if not count] == ["search_ended"]
+    lines = blockpost("verify LAYOUT")[1].splitlines()
+    assert "proved" in lines[0] and lines[0].endswith(f"; {sum(given_up.values()):,} runs given up")
+    assert f"given up, {given_up['move_limit']} runs: more switching moves" in "".join(lines)
+
+
+def test_more_moves_follow_more_runs(blockpost):
+    few, all_ = (
+        blockpost(f"verify LAYOUT --json --trains 1 --moves {n}", PAIR)[1] for n in (0, 50)
+    )
+    assert (few["moves"], all_["moves"]) == (0, 50) and few["states"] < all_["states"]
+    assert few["given_up"]["move_limit"] > all_["given_up"]["move_limit"] == 0
+
+
+def test_the_runs_that_a_limit_cuts_short_are_counted(blockpost):
+    report = blockpost("verify LAYOUT --json --megabytes 0.01", PAIR)[1]
+    assert 0 < report["given_up"]["search_ended"] < report["states"]
+
+
+def test_gridlocks_that_need_no_head_on_meeting_come_first(blockpost):
+    oval = "cab 1\ncab 2\nblock A start\nblock C start\ntrack A B C A\n"
+    deadlocks = blockpost("verify LAYOUT --json --moves 0", oval)[1]["deadlocks"]
+    head_on = [deadlock["head_on"] for deadlock in deadlocks]
+    assert head_on == sorted(head_on) and set(head_on) == {False, True}
+    assert "its tail in" in deadlocks[0]["text"] and "option stop=clear" in deadlocks[0]["text"]
+
+
+@pytest.mark.parametrize(
+    ("layout", "words"),
+    [
+        ("track A B A\ncab 2\n", "so add a block"),
+        ("track A B A\n", "waits for itself"),
+        ("track A X Y A\ncrossing K blocks=X,Y\noption stop=clear\n", "waits for itself"),
+    ],
+)
+def test_a_loop_with_no_room_is_a_gridlock(blockpost, layout, words):
+    deadlocks = blockpost("verify LAYOUT --json --moves 0", "cab 1\n" + layout)[1]["deadlocks"]
+    assert any(words in d["text"] and not d["head_on"] for d in deadlocks), deadlocks
+
+
+def test_a_block_must_be_as_long_as_check_says_that_a_cab_needs(blockpost):
+    short = "cab 1\nblock A start length=100\ntrack A B\n"
+    needed = int(re.search(r"needs (\d+) to stop", blockpost("check LAYOUT", short)[1])[1])
+    layouts = [short.replace("100", str(length)) for length in (needed - 1, needed)]
+    statuses = [blockpost("verify LAYOUT --trains 1 --moves 0", text)[0] for text in layouts]
+    assert statuses == [1, 0]
+
+
 def test_a_deadlock_names_a_tail_that_lies_in_another_block(blockpost):
     loop = "cab 1\ncab 2\nblock W start\nblock E start\nblock M\nblock S\n"
     loop += "turnout 1 at=W.east normal=M reverse=S\nturnout 2 at=E.west normal=M reverse=S\n"
-    texts = [d["text"] for d in blockpost("verify LAYOUT --json", loop)[1]["deadlocks"]]
-    assert any(
-        "block M, its tail in block W) and train 2 (westbound in block E)" in t for t in texts
-    )
+    texts = [d["text"] for d in blockpost("verify LAYOUT --json --moves 0", loop)[1]["deadlocks"]]
+    assert "M, its tail in block W) and train 2 (westbound in block S, its tail in" in texts[0]
 
 
 def test_what_is_supplied_is_said(blockpost):
@@ -93,7 +142,8 @@ def test_a_slip_in_a_scenario_does_not_pass(blockpost, tmp_path, lines, cause):
 
 
 @pytest.mark.parametrize(
-    "options", ["--trains 0", "--trains 3", "--span 1", "--seconds nan", "--scenario LAYOUT"]
+    "options",
+    ["--trains 0", "--trains 3", "--span 1", "--moves -1", "--seconds nan", "--scenario LAYOUT"],
 )
 def test_bad_usage(blockpost, options):
     assert blockpost(f"verify LAYOUT {options}", PAIR)[0] == 2
