@@ -14,6 +14,7 @@ from mutants.verdicts import Case, assert_caught, assert_proved
 ONE = "cab 1; block A start; "
 CASES = {
     "line": Case(ONE + "track A B C D"),
+    "siding": Case(ONE + "track A B C", 2),
     "short trains": Case(ONE + "option longest=500; track A B C", moves=1),
     "pair": Case("cab 1; cab 2; block A start; block B start; track A B", 2, moves=0),
     "diamond": Case(ONE + "track A B; block X; crossing K blocks=A,X", 2, moves=0),
@@ -22,10 +23,10 @@ CASES = {
 }
 
 
-def _forget_on_reversing(real, turning, cab):
-    for block in turning._holds.chain(cab.train.tail):
-        turning._stock.remove(block, SEEN)
-    real(turning, cab)
+def _forget_on_leaving(real, following, cab):
+    left = cab.train.front
+    real(following, cab)
+    following._stock.remove(left, SEEN)
 
 
 def _forget_on_entering(real, following, cab):
@@ -66,8 +67,8 @@ MUTANTS = {
         "line", "false_proceed", ["forestalls", "enters"],
         around("following.Following.enter", _forget_on_entering)),
     "cars that a train has backed away from are forgotten": (
-        "line", "false_proceed", ["forestalls", "is reversed"],
-        around("turning.Turning.reverse", _forget_on_reversing)),
+        "siding", "false_proceed", ["forestalls", "is reversed"],
+        around("following.Following.enter", _forget_on_leaving)),
     "reversing over a gap shows proceed": (
         "line", "false_proceed", ["leaves cars", "is reversed"],
         answers("turning.Turning._suspect", None)),

@@ -141,7 +141,7 @@ class Properties:
         field = self._field
         cab = field.fed[cars]
         for number, train in enumerate(field.trains, 1):
-            if train.cab == cab != NONE and field.cabs[cab].limit and not field.trains_in(cars):
+            if train.cab == cab != NONE and field.cabs[cab].limit:
                 clear_ft, end = 0, field.rails[train.path[0] ^ 1]
                 while end >= 0 and field.fed[end >> 1] == cab and end >> 1 not in self._occupant:
                     if field.vacated.isdisjoint((end, end ^ 1)):

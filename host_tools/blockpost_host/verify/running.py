@@ -4,7 +4,7 @@ from functools import partial
 
 from blockpost.layout.table import NONE
 from blockpost.logic.modes import DRAWING
-from blockpost.logic.rulebook import CREEP
+from blockpost.logic.rulebook import CREEP, OWN_TAIL
 from blockpost_host.emulator.train import FEET_PER_SECOND
 from blockpost_host.verify.actor import Actor
 from blockpost_host.verify.field import Field, Unsafe
@@ -165,6 +165,9 @@ class Running(Actor):
         if field.fed[entry >> 1] == NONE:
             text = f"{self._name} runs into {field.name(entry)}, which it was not given"
             raise Unsafe("overrun", text)
+        shown = field.cabs[cab]
+        if shown.reason == OWN_TAIL and shown.train.front == path[-1] >> 1 and motion == MOVING:
+            raise OutOfScope("own_tail")  # to the detectors, its nose is its tail
         met = field.stock_in(entry >> 1)
         if met or (motion == MOVING and field.vacated & {entry, entry ^ 1}):
             crept = tuple(sorted((*crept, entry ^ 1)))
