@@ -104,7 +104,11 @@ def test_what_is_supplied_is_said(blockpost):
     [
         ("--seconds 0.0001", PAIR, "time limit"),
         ("--megabytes 0.01", PAIR, "memory limit"),
-        ("", PAIR + "block C length=100\ntrack B C\n", "block C is 100 ft long"),
+        (
+            "--trains 1 --moves 0",
+            PAIR + "block C length=100\ntrack B C\n",
+            "block C is 100 ft long",
+        ),
         ("--trains 1", PAIR + "option bias=no\n", "bias=no"),
     ],
 )

@@ -179,7 +179,8 @@ class Running(Actor):
 
     def _pushed_on(self, end: int, at_speed: bool) -> tuple[int, ...]:
         """Where its unseen cars now reach. Creeping on sight, it takes them only where it may."""
-        field, cab, reach = self._field, self._train.cab, ()
+        field, cab = self._field, self._train.cab
+        reach: tuple[int, ...] = ()
         who = f"an unseen car of {self._name}"
         for _ in range(field.keep):
             entry = self._pass(end, who, True) if at_speed else field.rails[end]
