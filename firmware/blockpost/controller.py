@@ -2,7 +2,7 @@
 
 from blockpost import loading
 from blockpost.compat import const
-from blockpost.frames import clear_the_way
+from blockpost.frames import ROUNDS, clear_the_way
 from blockpost.logic.timers import CLOCK_MASK
 from blockpost.storage import Storage
 
@@ -26,7 +26,7 @@ class Controller:
         self._ticks_us = platform.time.ticks_us
         self.suspended = False
         self._behind = False  # the last scan ran out of time
-        self._untidy = True  # work has been done, which may have cluttered the heap
+        self._untidy = ROUNDS  # work has been done, which may have cluttered the heap
         self.flash_fault = ""  # what went wrong with the last write
         self.stand_in: Any = None  # works the pins in the logic's place
         self.now = self._ticks_ms() & CLOCK_MASK
@@ -108,7 +108,7 @@ class Controller:
         self._scan()
         # Only here, where no frame of ours is in the heap to leave a gap afterwards.
         if self._untidy and not self._behind:
-            self._untidy = clear_the_way(self._ticks_us)
+            self._untidy = self._untidy - 1 if clear_the_way(self._ticks_us) else 0
 
     def _scan(self) -> None:
         started = self._ticks_us()
@@ -123,7 +123,7 @@ class Controller:
         io.read(now)
         # Commands come last, so each sees a railroad that has caught up with its inputs.
         while io.step() or railroad.step() or self.console.step():
-            self._untidy = True
+            self._untidy = ROUNDS
             if self.suspended or self.stand_in:
                 self._behind = True
                 return

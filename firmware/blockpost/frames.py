@@ -12,22 +12,31 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+ROUNDS = const(16)  # a heap that these do not mend is left as it is
 _DEPTH = const(4)  # about as deep as the logic goes
-_SLOW_US = const(200)
+_SLOW_US = const(120)
 _PLUGS = const(96)
 
 
-def _is_slow(ticks_us: "Callable[[], int]", began: int, depth: int) -> bool:
+def _call(ticks_us: "Callable[[], int]") -> int:
+    return ticks_us()
+
+
+def _is_slow(ticks_us: "Callable[[], int]", began: int, slow_us: int, depth: int) -> bool:
     """The zeros make its frame as large as the logic's largest."""
-    now = max(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, ticks_us())
-    return (now - began) & CLOCK_MASK > _SLOW_US or (
-        depth > 0 and _is_slow(ticks_us, now, depth - 1)
-    )
+    now = max(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, ticks_us())
+    if (now - began) & CLOCK_MASK > slow_us:
+        return True
+    return depth > 0 and _is_slow(ticks_us, now, slow_us, depth - 1)
 
 
 def clear_the_way(ticks_us: "Callable[[], int]") -> bool:
     """Allocates only if calls are slow, and then returns True: call it again."""
-    if ON_CPYTHON or not _is_slow(ticks_us, ticks_us(), _DEPTH):
+    if ON_CPYTHON:
+        return False
+    # Judged against a call that needs no heap, since a real chip may be slower at everything.
+    slow_us = max(_SLOW_US, 5 * (-(ticks_us() - _call(ticks_us)) & CLOCK_MASK))
+    if not _is_slow(ticks_us, ticks_us(), slow_us, _DEPTH):
         return False
     for plug in range(_PLUGS):
         (plug,)  # noqa: B018 (one block)

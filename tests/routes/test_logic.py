@@ -112,7 +112,8 @@ def main(text):
     railroad.taking.start(railroad.cabs.all[0], way[0], 1)
     railroad.drive.set_throttle(0, 10)
     routes.setting.submit(routes.desk.route(0, len(railroad.plan.signals)))
-    railroad.settle()
+    detect(way[0], 1)  # time for it to get under way
+    railroad.archive.store = lambda: None  # that is for when it has come to a stand
     micropython.heap_lock()
     for place in range(1, len(way)):
         detect(way[place], 1)

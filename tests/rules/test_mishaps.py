@@ -113,3 +113,11 @@ def test_forestalling_over_a_turnout_that_has_lost_its_proof_takes_no_block_behi
         input cab 1 forestall=on throttle=3; wait 1; input cab 1 forestall=off throttle=0; wait 4
         input autoswitch A door=open; input cab 1 forestall=on; expect block D cab=none""",
     )
+
+
+def test_a_parked_train_that_is_taken_facing_its_unseen_cars_keeps_their_block():
+    run(
+        LINE + "option keep=1\n",
+        """occupy B D; take 1 B west; release 1; take 2 D west; take 1 B east
+        expect cab 1 cars=ahead; expect block C cab=1""",
+    )

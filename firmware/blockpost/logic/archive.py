@@ -57,6 +57,8 @@ class Archive:
         core.events.listen("cab", "mode", self._mode_changed)
         core.events.listen("cab", "moving", self._put_off)
         core.events.listen("turnout", "wanted", self._put_off)
+        if not core.plan.cabs:
+            return  # only signals are worked, and flash would be written for every passing train
         changed = self._changed
         for key in ("lead", "named"):
             core.events.listen("cab", key, changed)

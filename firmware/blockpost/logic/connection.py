@@ -64,7 +64,8 @@ class Connection:
 
     def reach(self, cab: "Cab") -> int:
         """Returns the reason that the next block puts before the train."""
-        holds, state, train, index = self._holds, self._state, cab.train, cab.index
+        holds, state = self._holds, self._state
+        train, index = cab.train, cab.index
         front = train.front
         leaving = holds.exit[front]
         entry = self._track.beyond[leaving]

@@ -7,7 +7,7 @@ from blockpost.logic.modes import APART, DRAWING, DRAWS_IN, ENTERS, MEETS, ON_SI
 from blockpost.logic.occupancy import CLEAR, DETECTED, FADING
 from blockpost.logic.rulebook import AGAINST, BY_HAND, OCCUPIED
 from blockpost.logic.stock import FOUND, MET, SEEN, SUSPECT
-from blockpost.logic.trains import ENTERED, IN, LED, LOST, NO_ALARM, OVERRUN
+from blockpost.logic.trains import ENTERED, IN, LED, LOST, MAYBE, NO_ALARM, OVERRUN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -81,7 +81,8 @@ class Following:
                 self._trains.note_filled(cab.train, block)
 
     def follow(self, cab: "Cab") -> None:
-        train, state, holds, trains = cab.train, self._state, self._holds, self._trains
+        train, state = cab.train, self._state
+        holds, trains = self._holds, self._trains
         if trains.entered[train.front] != IN:
             self._find_front(cab)
         ahead = holds.before[train.front]
@@ -155,11 +156,11 @@ class Following:
         elif train.mode == ON_SIGHT:
             self._trains.happen(train, ENTERS)
 
-    def locate(self, train: "Train") -> None:
+    def locate(self, train: "Train", how: int = MAYBE) -> None:
         """Its blocks or its direction are new: it is proved only as far as it is detected."""
         block = train.front
         while block != train.tail and not self._occupancy.shows(block):
-            self._trains.unprove(block)
+            self._trains.unprove(block, how)
             block = self._holds.behind[block]
         self.judge(train)
 
@@ -172,7 +173,8 @@ class Following:
 
     def _find_front(self, cab: "Cab") -> None:
         """It is not proved to be in its front block."""
-        train, state, holds, trains = cab.train, self._state, self._holds, self._trains
+        train, state = cab.train, self._state
+        holds, trains = self._holds, self._trains
         block = train.front
         while trains.entered[block] != IN and state[block] != DETECTED:
             block = holds.behind[block]

@@ -106,7 +106,8 @@ class Railroad:
             self.strays = Strays(core, track, stock, occupancy, turnouts, roster)
 
     def _add_lineside(self, core: Core) -> None:
-        plan, track, holds, lookout = self.plan, self.track, self.holds, self.lookout
+        plan, track = self.plan, self.track
+        holds, lookout = self.holds, self.lookout
         if plan.table("crossing"):
             from blockpost.logic.diamonds import Diamonds
 
@@ -123,7 +124,8 @@ class Railroad:
             )
 
     def _add_interlocking(self, core: Core) -> None:
-        plan, track, holds, occupancy = self.plan, self.track, self.holds, self.occupancy
+        plan, track = self.plan, self.track
+        holds, occupancy = self.holds, self.occupancy
         cabs, lookout, turnouts = self.cabs, self.lookout, self.turnouts
         if plan.table("autoswitch"):
             from blockpost.logic.autoswitches import Autoswitches

@@ -5,7 +5,7 @@ from blockpost.layout.table import NONE
 from blockpost.logic.modes import PARK, PARKING
 from blockpost.logic.occupancy import CLEAR, FADING, UNPROVED
 from blockpost.logic.stock import FOUND, MET, SUSPECT
-from blockpost.logic.trains import BOTH, OVERRUN
+from blockpost.logic.trains import BOTH, LED, OVERRUN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -178,9 +178,29 @@ class Taking:
                 exits.insert(0, leaving)
         for block in blocks[:1] + ([] if self._plan.options["keep"] else blocks[-1:]):
             self._refuse(block, self._unavailable(block) or self._empty(block))
-        self._take(cab, exits, side, blocks)
+        self._take(cab, exits + self._guarded_ahead(exits[-1]), side, blocks)
         if cab.train.leads == BOTH:  # whoever takes it has seen which way it is
             self._trains.recall(cab.train, {"leads": 0})
+
+    def _guarded_ahead(self, leaving: int) -> "list[int]":
+        """T4: the blocks beyond this end where a parked train there has its unseen cars."""
+        front, ahead = self._roster.parked_in(leaving >> 1), []
+        if front != NONE:
+            _, _, was, seen, facts = self._roster.parked[front]
+            while ("leads", BOTH) not in facts:
+                onward = self._track.beyond[leaving] ^ 1
+                if not self._track.lined[leaving]:
+                    self._need_proven(*[end ^ side for end in was for side in (0, 1)])
+                    break
+                if (
+                    onward >> 1 in seen
+                    or onward in ahead
+                    or not (onward in was or onward ^ 1 in was)
+                ):
+                    break
+                ahead.append(onward)
+                leaving = onward
+        return ahead
 
     def choose(self, block: int) -> None:
         self.chosen = block
@@ -231,7 +251,7 @@ class Taking:
             for block in vouched:
                 self._occupancy.assume(block, True)
         self.take_up(cab, kept + exits, direction)
-        self._following.locate(cab.train)
+        self._following.locate(cab.train, LED)
         self._drive.latch(cab.index)
 
     def kept_behind(self, exits: "list[int]", direction: int, vouched: "list[int]") -> "list[int]":

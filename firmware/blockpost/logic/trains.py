@@ -161,8 +161,8 @@ class Trains:
             self._track.touch(block)
             block = self._behind[block]
 
-    def unprove(self, block: int) -> None:
-        self.entered[block] = MAYBE
+    def unprove(self, block: int, how: int) -> None:
+        self.entered[block] = how
 
     def leave(self, train: Train, tail: int) -> None:
         """Its tail block is no longer part of it. This is the new one, and so counts as proved."""
