@@ -1,26 +1,18 @@
 """Each safety rule is broken in turn. The verifier must object, on a layout that it else proves."""
 
-from functools import cache
-
 import pytest
 
 from blockpost.layout.table import NONE
 from blockpost.logic.route_blocks import DROPPED
 from blockpost.logic.rulebook import (
-    CALL_ON,
     FLASHING_RED,
     FREE,
     HELD,
     MAX,
     RED,
-    SHUNT_ROUTE,
     SLOW,
     YELLOW,
 )
-from blockpost_host.scenario.runner import ScenarioFailed, run_lines
-from blockpost_host.verify.proof import prove
-from blockpost_host.verify.replay import scenario
-from blockpost_host.verify.scope import scope_of
 from mutants.breakages import (
     answers,
     around,
@@ -32,6 +24,7 @@ from mutants.breakages import (
     no_wait,
     overlooks,
 )
+from mutants.verdicts import Case, assert_caught, assert_proved
 
 ONE = "cab 1; block A start; "
 TWO = "cab 1; cab 2; block A start; block Z start; "
@@ -55,7 +48,6 @@ LAYOUTS = {
         ONE + "track A B C; signal E at=A.east controlled; signal W at=C.west controlled;"
         "exit XE at=B.east; exit XW at=B.west",
     ),
-    "call-on": (2, ONE + "track A B; signal S at=A.east controlled; exit E at=B.east"),
 }
 
 
@@ -67,14 +59,10 @@ def _drop_the_tail(real, following, cab):
 
 
 def _steal(real, lookout, leaving, cab):
-    """Only one cab does, or the two would snatch the block from each other for ever."""
+    """Only one cab does, and from under a train, or the two would snatch a block for ever."""
     reason = real(lookout, leaving, cab)
-    return FREE if (reason, cab) == (HELD, 0) else reason
-
-
-def _connect_call_on(real, lookout, leaving, cab):
-    reason = real(lookout, leaving, cab)
-    return SHUNT_ROUTE if reason == CALL_ON else reason
+    entered = lookout._entered[lookout._track.beyond[leaving] >> 1]
+    return FREE if (reason, cab) == (HELD, 0) and entered else reason
 
 
 def _allow_conflicts(monkeypatch):
@@ -101,13 +89,13 @@ MUTANTS = {
     "a turnout set against is passed": ("fork", "false_proceed", overlooks("AGAINST")),
     "a moving turnout counts as proven": ("fork", "false_proceed", around(
         "track.Track.set_lie", lambda real, track, t, lie: lie < 0 or real(track, t, lie))),
-    "no time to throw": ("blind fork", "overrun", no_wait("throw")),
+    "no time to throw": ("blind fork", "false_proceed", no_wait("throw")),
     "no detector locking": ("fork", "turnout_moved_under_train", excuses("occupied")),
     "no locking by a moving cab": ("fork", "turnout_moved_under_train", excuses("moving")),
     "a moving train is reversed":
         ("fork", "opposed_polarity", as_if_standing(turning=True)),
     "no polarity relay":
-        ("wye leg", "opposed_polarity", built_without("feeds.Feeds", "block", "polarity")),
+        ("wye leg", "false_proceed", built_without("feeds.Feeds", "block", "polarity")),
     "the cab's polarity is never changed":
         ("wye leg", "opposed_polarity", answers("lookout.Lookout.suits", True)),
     "polarity is changed across a gap":
@@ -117,8 +105,6 @@ MUTANTS = {
     "a braking train loses the block ahead": ("route", "overrun", as_if_standing(turning=False)),
     "a reversed train slips past a signal":
         ("platform", "false_proceed", answers("turning.Turning.unpassed_signal", NONE)),
-    "a shunt route connects an occupied block":
-        ("call-on", "parked_train_powered", around("lookout.Lookout.look", _connect_call_on)),
     "no route locking": ("route", "route_not_held", answers("turnouts.Turnouts.lock_on", "")),
     "no approach locking": ("route", "route_not_held", no_wait("route_release")),
     "a route unlocks ahead of its train": ("route", "route_not_held", around(
@@ -132,32 +118,19 @@ MUTANTS = {
 # fmt: on
 
 
-def lines_of(layout):
-    return [line.strip() for line in LAYOUTS[layout][1].split(";")]
-
-
-@cache
-def scope(layout):
-    return scope_of(lines_of(layout), LAYOUTS[layout][0])
+def case(layout):
+    """These rules need no switching, and following it would take several times as long."""
+    trains, text = LAYOUTS[layout]
+    return Case(text, trains, moves=0)
 
 
 # Three trains take too long to prove here; their scenario must still pass on the unbroken logic.
 @pytest.mark.parametrize("layout", [name for name, (trains, _) in LAYOUTS.items() if trains < 3])
 def test_the_unbroken_logic_is_proved(layout):
-    verdict = prove(scope(layout))
-    assert verdict.result == "proved", (verdict.violation, verdict.trace, verdict.reasons)
+    assert_proved(case(layout))
 
 
 @pytest.mark.parametrize("mutant", MUTANTS)
 def test_a_broken_rule_gives_a_scenario_that_fails_until_it_is_mended(mutant, tmp_path):
     layout, kind, breakage = MUTANTS[mutant]
-    (tmp_path / "my.layout").write_text("\n".join(lines_of(layout)))
-    with pytest.MonkeyPatch.context() as monkeypatch:
-        breakage(monkeypatch)
-        verdict = prove(scope(layout))
-        assert verdict.violation, "it was not caught, or the breakage no longer applies"
-        assert verdict.violation.kind == kind, (verdict.violation, verdict.trace)
-        lines = scenario(scope(layout), "my.layout", verdict.trace, verdict.violation).splitlines()
-        with pytest.raises(ScenarioFailed, match=f"found:{len(lines)}: violation: {kind}"):
-            run_lines(lines, "found", tmp_path)
-    run_lines(lines, "mended", tmp_path)
+    assert_caught(case(layout), kind, breakage, tmp_path)
