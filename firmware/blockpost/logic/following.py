@@ -7,7 +7,7 @@ from blockpost.logic.modes import APART, DRAWING, DRAWS_IN, ENTERS, MEETS, ON_SI
 from blockpost.logic.occupancy import CLEAR, DETECTED, FADING
 from blockpost.logic.rulebook import AGAINST, BY_HAND, OCCUPIED
 from blockpost.logic.stock import FOUND, MET, SEEN, SUSPECT
-from blockpost.logic.trains import ENTERED, IN, LOST, MAYBE, NO_ALARM, OVERRUN
+from blockpost.logic.trains import ENTERED, IN, LED, LOST, MAYBE, NO_ALARM, OVERRUN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -81,7 +81,8 @@ class Following:
                 self._trains.note_filled(cab.train, block)
 
     def follow(self, cab: "Cab") -> None:
-        train, state, holds, trains = cab.train, self._state, self._holds, self._trains
+        train, state = cab.train, self._state
+        holds, trains = self._holds, self._trains
         if trains.entered[train.front] != IN:
             self._find_front(cab)
         ahead = holds.before[train.front]
@@ -114,7 +115,7 @@ class Following:
         occupied, met = self._state[block] != CLEAR, self._stock.mark[block]
         if holds.barred[cab.index]:
             holds.bar(cab.index, False)
-        trains.advance(train, block, IN if occupied else MAYBE)
+        trains.advance(train, block, IN if occupied else LED)
         if met:
             self._meet(cab, block, occupied)
         elif train.leads:
@@ -155,11 +156,11 @@ class Following:
         elif train.mode == ON_SIGHT:
             self._trains.happen(train, ENTERS)
 
-    def locate(self, train: "Train") -> None:
+    def locate(self, train: "Train", how: int = MAYBE) -> None:
         """Its blocks or its direction are new: it is proved only as far as it is detected."""
         block = train.front
         while block != train.tail and not self._occupancy.shows(block):
-            self._trains.unprove(block)
+            self._trains.unprove(block, how)
             block = self._holds.behind[block]
         self.judge(train)
 
@@ -172,11 +173,12 @@ class Following:
 
     def _find_front(self, cab: "Cab") -> None:
         """It is not proved to be in its front block."""
-        train, state, holds, trains = cab.train, self._state, self._holds, self._trains
+        train, state = cab.train, self._state
+        holds, trains = self._holds, self._trains
         block = train.front
         while trains.entered[block] != IN and state[block] != DETECTED:
             block = holds.behind[block]
-        trains.prove(block)
+        trains.reach(train, block)
         if not self._keep and self._alarms.seen(train):  # else unseen cars may stand there
             while state[train.front] == CLEAR:
                 if holds.before[train.front] != NONE:
@@ -191,7 +193,7 @@ class Following:
         onward = holds.exit[train.front]
         if self._state[block] == CLEAR or not self._lookout.beside(train, block):
             self._trains.creep(train, NONE)
-        elif track.beyond[onward] >> 1 != block and track.lined[back]:
+        elif track.beyond[back] >> 1 == block != track.beyond[onward] >> 1 and track.lined[back]:
             # It has reversed. Its engine may be in there, and a press of forestall connects it.
             pressed = cab.switching == CALLED if cab.switching else cab.forestall
             entry = track.beyond[back]

@@ -59,6 +59,7 @@ class Engineer:
         self.in_route = False  # it has passed an entrance, and not reached the exit's block
         self.backed_out_of: set[int] = set()  # where it turned back short of its cab's front
         self.active_at = lineside.now  # when it last moved, or had nothing to do
+        self.entered_at = lineside.now  # when it last made a move into a block
         self.upsets = 0  # how often it has lost its place
         self.coupling: Iterator[None] | None = None
         self._lineside = lineside
@@ -192,7 +193,7 @@ class Engineer:
 
     def _enter(self, made: Move) -> None:
         self.place, self.in_route = made.place, made.in_route
-        self.lined = max(0, self.lined - 1)
+        self.lined, self.entered_at = max(0, self.lined - 1), self._lineside.now
         self._settled, self._trailing = False, not self._lineside.plan.options["bias"]
         self._conductor.switch(False)
         if made.route:
@@ -265,7 +266,9 @@ class Engineer:
         """Without bias, a block behind the train clears only while the cab has power on."""
         if self._trailing:
             shown = self._lineside.cab(self.cab)
-            blocks, front = shown["blocks"].split(","), shown["front"]
+            if self._conductor.give_up_cars(shown):  # their block would never clear
+                return True
+            blocks, front = shown["blocks"].split(","), shown["lead"]
             self._trailing = front in blocks and blocks.index(front) >= len(self.place)
         return self._trailing
 
@@ -299,7 +302,7 @@ class Engineer:
         lineside = self._lineside
         if not self._conductor.in_order(shown):
             return False
-        heading = lineside.heading(lineside.plan.blocks.find(shown["front"]))
+        heading = lineside.heading(lineside.plan.blocks.find(shown["lead"]))
         return heading in self._road() or heading in self._exits_held()
 
     def _misplaced(self, shown: dict[str, str]) -> bool:
@@ -311,7 +314,7 @@ class Engineer:
         """It forestalls only where the manual has no other way: over an unlocked hand switch."""
         lineside, conductor = self._lineside, self._conductor
         by_hand = any(
-            lineside.unlocked(move.place[-1].block) and self._seen_clear(move)
+            lineside.open_by_hand(move.place[-1].block) and self._seen_clear(move)
             for move in onward[:1]
         )
         if self._forestalling and not by_hand:
@@ -327,7 +330,7 @@ class Engineer:
             return
         if conductor.give_up_cars(shown):
             shown = lineside.cab(self.cab)
-        if not self._cab_agrees(shown) and self._turn_at is None:
+        if conductor.strays(shown) or (not self._cab_agrees(shown) and self._turn_at is None):
             self.let_go()
         elif shown["latched"] == "yes":
             self._shut_off()
@@ -396,7 +399,7 @@ class Engineer:
         if not self._conductor.in_order(shown):
             self.let_go()
             return
-        heading = lineside.heading(lineside.plan.blocks.find(shown["front"]))
+        heading = lineside.heading(lineside.plan.blocks.find(shown["lead"]))
         if heading ^ 1 in self._exits_held():
             if self.yet_to_reach():
                 self.backed_out_of |= {passage.block for passage in self.place}
@@ -405,6 +408,8 @@ class Engineer:
             self.place, self._turn_at = turned, None
             self._notches = self._choose_notches()
             lineside.log.note("reversed")
+            if turned[-1].exit not in (passage.exit for passage in self._place_of(shown)):
+                self.let_go()  # its cab has dropped the block that was to be its front
         elif self._misplaced(shown):
             self.let_go()
         else:

@@ -35,12 +35,7 @@ class Model:
         if len(trains) == len(self._crews):
             return []
         first = (trains[-1].path[0] >> 1) + 1 if trains else 0
-        across = self.field.geometry.across
-        return [
-            step
-            for block, step in enumerate(self._crews[len(trains)].place)
-            if block >= first and not any(map(self.field.trains_in, across[block]))
-        ]
+        return self._crews[len(trains)].place[first:]
 
     def urgent_steps(self) -> list[Step]:
         """Those that carry on a short act, while which nothing else need be tried."""
@@ -48,10 +43,19 @@ class Model:
             return []
         for crew, train in zip(self._crews, self.field.trains, strict=False):
             if under_way := crew.under_way(train):
-                return under_way
+                # The clearing of the block behind is what shows an entry among stock.
+                return under_way + (self._timers.trail_of(train.cab) if train.crept else [])
+        if forgetting := self.forgetting():
+            return forgetting[:1]
         if machines := self._timers.machines():
             return [] if any(map(self.field.bears_down, self.field.trains)) else machines
         return self._dispatcher.tidying(self._dispatcher.in_play()) or self._timers.trails()
+
+    def forgetting(self) -> list[Step]:
+        if not self.field.logic.roster.parked:
+            return []
+        pairs = zip(self._crews, self.field.trains, strict=False)
+        return [step for crew, train in pairs for step in crew.forgetting(train)]
 
     def steps(self) -> list[Step]:
         steps = self._timers.machines()
@@ -67,17 +71,21 @@ class Model:
                 steps += self._crews[number].moves(train)
             steps += self._crews[number].orders(train, apart[number], running[number])
         steps += self._timers.steps()
-        steps += self._dispatcher.steps(
-            self._dispatcher.in_play(), not (all(apart) and any(running))
-        )
+        pulling = self.scope.thorough or not (self.field.spent or (all(apart) and any(running)))
+        steps += self._dispatcher.steps(self._dispatcher.in_play(), pulling)
         return steps + self._switch_crews.steps()
 
     def take(self, step: Step) -> None:
         """An order that is refused is a step too, since it may have done something first."""
+        fed_before, field = self.field.fed[:], self.field
+        is_move = step.is_move()
         try:
             with suppress(Refused):
                 step.act()
             self.field.settle()
         except (LookupError, TypeError, ValueError, ArithmeticError, AssertionError) as error:
             raise Unsafe("crash", f"the logic fails with {error!r}") from error
-        self.properties.check_step()
+        if is_move:  # each further driven train multiplies the states that follow
+            field.spent += max(1, sum(train.cab != NONE for train in field.trains))
+        self.field.review()
+        self.properties.check_step(fed_before)
