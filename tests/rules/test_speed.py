@@ -81,3 +81,16 @@ def test_stop_cuts_at_once_and_resume_ramps_up(stop, resume):
         expect cab 1 speed=0 limit=0; why cab 1 ~ type resume; input cab 1 forestall=on
         expect cab 1 limit=0; input system stop=off; {resume}; expect cab 1 limit=max speed=2""",
     )
+
+
+@pytest.mark.parametrize("late_ms", [0, 30, 60, 90])
+def test_braking_begins_with_the_limit_and_keeps_its_rate(late_ms):
+    with settled(LINE + "cab 4 brake=20") as session:
+        go(session, "occupy A; start 4 A east; input cab 4 throttle=60; wait 8")
+        session.advance(late_ms)
+        before = pins(session, "cab", "4", "pwm")[0]
+        session.harness.occupy(session.layout.plan.blocks.need("C"), True)
+        session.advance(5)
+        assert pins(session, "cab", "4", "pwm")[0] < before
+        session.advance(995)
+        assert session.show("cab", "4")["speed"] in ("40", "42")

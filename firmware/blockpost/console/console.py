@@ -45,6 +45,7 @@ COMMANDS = (
     ("commission", ("commission",)),
     ("unbiased", ("vacant",)),
     ("maintenance", ("maintenance",)),
+    ("report", ("report",)),
     ("manual", ("help",)),
 )
 _WHILE_COMMISSIONING = ("commission", "stop", "help", "echo", "log", "config", "maintenance")

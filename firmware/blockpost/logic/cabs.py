@@ -111,6 +111,8 @@ class Cabs:
             self.stopped = stopped
             self.wake_all()
             self._events.emit(self._on_stopped, 0, stopped)
+            for cab in self.waiting if stopped else ():  # not when its turn comes, but now
+                self.publish(cab, cab.aspect, STOP, True)
 
     def moving_name(self) -> str:
         """The name of a cab whose train is moving, or nothing."""

@@ -81,18 +81,27 @@ class Control:
         """
         holds = self._holds
         holder = holds.holder[block]
-        if not on or holder == NONE:
+        if not on:
+            return
+        if holder == NONE:
+            for cab in self._cabs.waiting:
+                if cab.after == block:
+                    self._lower(cab, SLOW)
             return
         cab = self._cabs.all[holder]
-        if holds.before[cab.train.front] != block or cab.reason != FREE or cab.dirty:
+        if holds.before[cab.train.front] != block or cab.reason != FREE:
             return
-        if cab.after_reason == FREE:
+        after_reason = self._look(holds.exit[block], holder) if cab.dirty else cab.after_reason
+        if after_reason == FREE:
             leaving = self._track.beyond[holds.exit[block]] ^ 1
             limit = MAX if self._look(leaving, holder) == FREE else SLOW
-        elif cab.after_reason == SHUNT_ROUTE or self._stop_at[block] or self._polarity[block]:
+        elif after_reason == SHUNT_ROUTE or self._stop_at[block] or self._polarity[block]:
             limit = SLOW
         else:
             limit = SLOW if cab.switching else CREEP if cab.forestall else STOP
+        self._lower(cab, limit)
+
+    def _lower(self, cab: "Cab", limit: int) -> None:
         if limit < cab.limit:
             self._cabs.wake(cab)
             self._cabs.publish(cab, cab.aspect, limit, cab.cut)

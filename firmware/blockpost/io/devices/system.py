@@ -12,7 +12,9 @@ class Device:
         railroad = io.railroad
         self._io = io
         # Stop acts even if it is found pressed at power-up.
-        io.bind("system", "stop", railroad.orders.stop_button)
+        stop = railroad.orders.stop_button
+        io.bind("system", "stop", stop)
+        io.inputs.warn_of(stop, stop)  # ahead of any detectors that changed with it
         io.bind_button("system", "resume", lambda _: railroad.orders.resume())
         io.bind_button("system", "park", lambda _: railroad.taking.park())
         if io.wiring.get("system", "alarm"):
