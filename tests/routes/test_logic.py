@@ -18,12 +18,14 @@ from routes.plans import DIAMOND, LINE, TRAP, scissors, station
 def wait(railroad, span_ms):
     """Lets time pass, with switch machines that arrive at once."""
     end = railroad.timers.now + span_ms
+    throws = next(first for name, first, _ in railroad.timers.groups if name == "throw")
     while True:
         railroad.settle()
         moving = [(t, way) for t, way in enumerate(railroad.turnouts.motor) if way != NONE]
         for turnout, way in moving:
             railroad.turnouts.contact(2 * turnout + (way ^ 1), 0)
             railroad.turnouts.contact(2 * turnout + way, 1)
+            railroad.timers.fire(throws + turnout)
         if not moving:
             if railroad.timers.now == end:
                 return

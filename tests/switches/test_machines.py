@@ -218,7 +218,6 @@ def test_without_contacts_time_proves_it_and_flash_keeps_it(railroad):
         occupy OS
         reboot
         expect turnout T1 position=reverse
-        refuse confirm T1 normal
         """,
     )
 

@@ -5,6 +5,7 @@ from blockpost.console.console import arguments
 from blockpost.console.rebuilding import Rebuild
 from blockpost.console.trials import KINDS, POWER_MS, Trials, label_of
 from blockpost.errors import Mistake, Refused
+from blockpost.io.devices.cabs import TRAVEL, travel
 from blockpost.layout.names import choose, fold
 from blockpost.layout.table import NONE
 from blockpost.logic.timers import CLOCK_MASK
@@ -100,7 +101,8 @@ class Session:
         for cab, lead in enumerate(self._io.wiring.get("cab", "throttle") or ()):
             if lead != NONE:
                 driver, pin = self._io.driver_of(lead)
-                percent = ((driver.read_analog(pin) ^ 65535 * (lead & 1)) * 100 + 32767) // 65535
+                turned = travel(driver.read_analog(pin) ^ 65535 * (lead & 1))
+                percent = (turned * 100 + TRAVEL // 2) // TRAVEL
                 was = self._knobs[cab]
                 at_an_end = percent % 100 == 0 and abs(percent - was) > 1
                 if was == NONE or abs(percent - was) >= 10 or at_an_end:

@@ -140,9 +140,9 @@ def throw(console: "Console", words: "list[str]") -> None:
     position = choose(words[1], LEGS, "position")
     if words[2:]:
         choose(words[2], ("onsight",), "word")
-        turnouts.sighted(turnouts.throw, turnout, position)
+        turnouts.sighted(turnouts.order, turnout, position)
     else:
-        turnouts.throw(turnout, position)
+        turnouts.order(turnout, position)
 
 
 def echo(console: "Console", words: "list[str]") -> None:

@@ -4,8 +4,9 @@ from blockpost.console.console import arguments
 from blockpost.errors import Refused
 from blockpost.layout.names import choose
 from blockpost.layout.plan import LEGS
+from blockpost.layout.table import NONE
 from blockpost.logic.events import OFF_ON
-from blockpost.logic.turnouts import POSITIONS, UNKNOWN, WIRING
+from blockpost.logic.turnouts import UNKNOWN, WIRING
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,10 +29,10 @@ def confirm(console: "Console", words: "list[str]") -> None:
         raise Refused(label + " has contacts, and only they can prove it")
     if turnouts.fault[turnout] == WIRING:
         raise Refused(label + " has failed wiring")
-    if turnouts.bound_for(turnout) != known:
+    if turnouts.wanted[turnout] != NONE:
         raise Refused(label + " is being thrown")
-    if known not in (UNKNOWN, position):
-        raise Refused(f"{label} was last thrown {POSITIONS[known]}; throw it instead")
+    if known != position:
+        turnouts.assume(turnout, UNKNOWN)  # a servo must not go on holding the other end
     turnouts.assume(turnout, position)
 
 

@@ -186,8 +186,9 @@ class Trials:
         return cab
 
     def doubt_turnouts(self) -> None:
-        """Flash must not go on vouching for a turnout without contacts."""
+        """Flash must not go on vouching for a turnout that a trial may leave in mid-stroke."""
         railroad = self._io.railroad
+        railroad.memory.remember("throwing", "trial", True)
         for turnout, feedback in enumerate(self._plan.turnouts["feedback"]):
             if not feedback:
                 guess = LEGS[railroad.turnouts.last[turnout]] + "?"

@@ -3,6 +3,7 @@
 from blockpost.console.cab_why import restraints, why_idle
 from blockpost.console.console import arguments
 from blockpost.layout.names import choose
+from blockpost.layout.plan import BY_FINGER
 from blockpost.layout.table import NONE
 from blockpost.logic import rulebook
 from blockpost.logic.modes import ON_SIGHT
@@ -191,6 +192,7 @@ def why_turnout(console: "Console", turnout: int) -> "Reply":
     railroad = console.railroad
     turnouts, table = railroad.turnouts, railroad.plan.turnouts
     position, name = turnouts.position[turnout], table.names[turnout]
+    by_finger = table["hand"][turnout] == BY_FINGER
     lines: list[str | int | None] = ["it is " + POSITIONS[position]]
     if turnouts.fault[turnout]:
         lines.append(_FAULT_CAUSES[turnouts.fault[turnout]])
@@ -199,23 +201,26 @@ def why_turnout(console: "Console", turnout: int) -> "Reply":
             ("both" if turnouts.contacts[turnout] else "none") + " of its contacts are closed"
         )
     elif turnouts.bound_for(turnout) == UNKNOWN:
-        lines.append(
-            f"a throw will prove it; or look at it, and type confirm {name} normal|reverse"
-        )
+        first = "" if by_finger else "a throw will prove it; or "
+        lines.append(f"{first}look at it, and type confirm {name} normal|reverse")
     if turnouts.returning[turnout]:
         lines.append("it did not arrive, and is going back")
     if turnout in turnouts.pending:
         cause = "another machine to finish" if turnouts.running else "the supply to recharge"
         lines.append("it is waiting for " + cause)
-    obstacle = turnouts.obstacle(turnout)
-    lines.append("it cannot be thrown: it " + obstacle if obstacle else "nothing locks it")
+    elif turnouts.late[turnout]:
+        lines.append("it is taking longer than throw=")
+    obstacle, barred = turnouts.obstacle(turnout), "must not" if by_finger else "cannot"
+    lines.append(f"it {barred} be thrown: it {obstacle}" if obstacle else "nothing locks it")
+    if table["opposed"][turnout]:
+        lines.append(f"its pair, {table.label(table['pair'][turnout])}, lies the opposite way")
     by_itself = railroad.autoswitches and turnout in railroad.autoswitches.working
     if obstacle.endswith("which is occupied") and not (table["hand"][turnout] or by_itself):
         lines.append(f"if the points are clear, type throw {name} normal|reverse onsight")
     if turnouts.isolated[turnout]:
         lines.append(f"to give it back, type isolate {name} off")
     if table["hand"][turnout]:
-        lines.append("it is worked by hand, with its lever")
+        lines.append("it is worked by hand, with " + ("no machine" if by_finger else "its lever"))
     for kind, part in (("autoswitch", railroad.autoswitches), ("lock", railroad.locks)):
         if part and turnout in part.working:
             lines += list(console.whys[kind](console, part.working[turnout]))

@@ -9,6 +9,7 @@ a lamp                                   nothing but a line in the log
 """
 
 from blockpost.compat import const, load
+from blockpost.layout.plan import BY_FINGER
 from blockpost.layout.table import NONE
 from blockpost.layout.uses import is_lamp
 from blockpost.layout.wiring import IN
@@ -124,8 +125,12 @@ class Faults:
             elif not is_input and cab != NONE:
                 loss.stuck[index] = cab
                 loss.cabs.add(cab)
-        elif kind == "turnout" and not is_input:
+        elif kind == "turnout" and (
+            not is_input or (key == "lever" and plan.turnouts["hand"][index] == BY_FINGER)
+        ):
             loss.turnouts.add(index)
+            if railroad.turnouts.motor[index] != NONE:
+                loss.cut_short.add(index)
             loss.blocks.add(plan.turnouts["end"][index] >> 1)
         elif kind == "lock" or kind == "autoswitch":
             table = plan.table(kind)
@@ -147,6 +152,8 @@ class Faults:
         if loss.matters or loss.cabs:
             self._railroad.orders.recover()
         yield from self._count(loss, -1)
+        for turnout in loss.cut_short:
+            self._io.devices["turnouts"].seat(turnout)
 
     def _count(self, loss: "_Loss", change: int) -> "Iterator[None]":
         railroad = self._railroad
@@ -172,6 +179,7 @@ class _Loss:
         self.blocks: set[int] = set()
         self.cabs: set[int] = set()
         self.turnouts: set[int] = set()
+        self.cut_short: set[int] = set()  # those that were moving
         self.stuck: dict[int, int] = {}  # by block: the cab whose relay may still be closed
         self.matters = False  # it has more than lamps
         self.unswept = False  # latching relays were never opened after power-up

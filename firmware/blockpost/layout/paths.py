@@ -172,7 +172,9 @@ class Paths:
         for place in range(len(needs)):
             for need in needs[place]:
                 pair = pairs[need >> 1]
-                if pair is not None and 2 * pair + (need & 1) not in needs[place]:
-                    needs[place] += (2 * pair + (need & 1),)
+                if pair is not None:
+                    theirs = 2 * pair + (need & 1 ^ plan.turnouts["opposed"][pair])
+                    if theirs not in needs[place]:
+                        needs[place] += (theirs,)
             yield
         return needs

@@ -22,6 +22,7 @@ SIDES = ("west", "east")
 NORMAL = 0
 REVERSE = 1
 LEGS = ("normal", "reverse")
+BY_FINGER = 2  # in a turnout's `hand`: it has no machine at all
 
 STOP_ENTRY = 0
 STOP_CLEAR = 1

@@ -3,10 +3,12 @@
     train D=cab=1 direction=east leads=0 ... blocks=B:e?,C:e,D:e
     mark=F:4
     driven=yes
+    throwing=yes
 
 Blocks go tail first, each with the way that the train heads in it, and `?` if it was not detected
 there. The last is the one that the key names, so a line that was cut short shows itself.
-`driven` says that a cab had a train, which may have moved since.
+`driven` says that a cab had a train, which may have moved since. Either that or `throwing`
+says that a turnout may have been left in mid-stroke.
 """
 
 from blockpost.compat import const
@@ -113,6 +115,8 @@ class Archive:
             marked = [f"{blocks[b]}:{mark & SEEN}" for b, mark in enumerate(marks) if mark & SEEN]
             facts[name] = ",".join(marked)
         facts["driven"] = "yes" if running else ""
+        if self._memory.facts.get("throwing") == "yes":  # commissioning's must outlast this
+            facts["throwing"] = ""
         for key, value in facts.items():
             self._memory.remember(key, value)
 

@@ -6,7 +6,8 @@ of them all; the positions are written, and the mark removed, when everything ne
 """
 
 from blockpost.compat import const
-from blockpost.layout.plan import LEGS, REVERSE
+from blockpost.layout.plan import BY_FINGER, LEGS, REVERSE
+from blockpost.layout.table import NONE
 from blockpost.logic.turnouts import UNKNOWN
 
 TYPE_CHECKING = False
@@ -38,6 +39,7 @@ class Homing:
         self._cabs = cabs
         self._memory = memory
         self._turnouts = turnouts
+        self._hand = core.plan.turnouts["hand"]
         self._keys: dict[int, str] = {}
         self._near: dict[int, list[int]] = {}  # by block: the turnouts that it can hold up
         keep = core.plan.options["keep"]
@@ -72,6 +74,17 @@ class Homing:
             self._timers.start(self._timer, _SOON_MS)
         return trusted
 
+    def pulse_again(self, turnout: int) -> None:
+        """If a request has moved nothing, a solenoid may have missed. No lock forbids this."""
+        turnouts = self._turnouts
+        ends = turnouts.ends(turnout)
+        if all(turnouts.wanted[end] == NONE for end in ends):
+            ends = [end for end in ends if turnouts.solenoid[end] and end in self._keys]
+            for end in ends:
+                turnouts.refuse(end, turnouts.danger(end))
+            for end in ends:
+                turnouts.call_again(end)
+
     def _block_changed(self, block: int, _: int) -> None:
         for turnout in self._near.get(block, ()):
             self._home(turnout, 0)
@@ -80,7 +93,7 @@ class Homing:
         """Only a throw can prove it. That is to where it last lay, so no lock forbids it."""
         turnouts = self._turnouts
         lost = turnout in self._keys and turnouts.bound_for(turnout) == UNKNOWN
-        if lost and not turnouts.danger(turnout):
+        if lost and self._hand[turnout] != BY_FINGER and not turnouts.danger(turnout):
             for block in self._near:
                 if self._state[block] and turnout in self._near[block]:
                     return  # nobody is looking, and unseen cars may stand on it

@@ -3,7 +3,7 @@
 from blockpost.compat import const, ints
 from blockpost.errors import Refused
 from blockpost.layout.names import fold
-from blockpost.layout.plan import NORMAL, REVERSE
+from blockpost.layout.plan import BY_FINGER, NORMAL, REVERSE
 from blockpost.layout.table import NONE
 from blockpost.logic.events import NO_YES
 from blockpost.logic.occupancy import CLEAR
@@ -32,6 +32,9 @@ WIRING = 3  # the chip that works it has failed
 FAULTS = ("none", "jammed", "stuck", "wiring")
 _BY_CONTACTS = (UNKNOWN, NORMAL, REVERSE, UNKNOWN)
 _TRIES = const(2)
+# In `late`.
+_AWAITED = const(1)  # `throw` has passed, and its contact is still open
+_RUNNING_ON = const(2)
 
 
 class Turnouts:
@@ -39,7 +42,7 @@ class Turnouts:
 
     STATE = (
         "position", "contacts", "last", "wanted", "motor", "returning", "fault", "attempts",
-        "isolated", "withheld", "pending", "running", "on_sight",
+        "isolated", "withheld", "pending", "running", "on_sight", "late",
     )  # fmt: skip
 
     def __init__(
@@ -62,6 +65,7 @@ class Turnouts:
         self.wanted = ints(count, NONE, "b")
         self.motor = ints(count, NONE, "b")  # the way it is being driven
         self.returning = bytearray(count)
+        self.late = bytearray(count)
         self.fault = bytearray(count)
         self.attempts = bytearray(count)
         self.isolated = bytearray([self.key("isolated", t) in memory.facts for t in range(count)])
@@ -73,7 +77,7 @@ class Turnouts:
         # Each gives what locks a turnout, as in "is locked by ...", or "" if it does not.
         self.locks: list[Callable[[int], str]] = []
         self.lever_locks: list[Callable[[int], str]] = []  # asked only as a lever is moved
-        self._solenoid = bytes(
+        self.solenoid = bytes(
             [plan.wiring.has("turnout", "coils", t, count) for t in range(count)]
         )
         self._plan = plan
@@ -108,6 +112,10 @@ class Turnouts:
 
     def block_of(self, turnout: int) -> int:
         return int(self._table["end"][turnout] >> 1)
+
+    def ends(self, turnout: int) -> "list[int]":
+        """It, and its pair if it has one."""
+        return [t for t in (turnout, self._table["pair"][turnout]) if t is not None]
 
     def bound_for(self, turnout: int) -> int:
         wanted = self.wanted[turnout]
@@ -165,22 +173,35 @@ class Turnouts:
         if position == NONE and bound_for <= REVERSE:
             position = bound_for ^ 1
         cause = "" if position == bound_for else self.danger(turnout) or self.lock_on(turnout)
-        if cause or pair is None or self.bound_for(pair) == position:
+        if cause or pair is None or self.bound_for(pair) == self._theirs(pair, position):
             return cause
         cause = self.danger(pair) or self.lock_on(pair)
         return cause and f"is paired with {self._table.label(pair)}, which {cause}"
 
     def throw(self, turnout: int, position: int) -> None:
-        if self._table["hand"][turnout]:
-            raise Refused(self._table.label(turnout) + " is worked by hand; use its lever")
+        hand = self._table["hand"][turnout]
+        if hand:
+            cure = "it has no machine" if hand == BY_FINGER else "use its lever"
+            self.refuse(turnout, "is worked by hand; " + cure)
         self.request(turnout, position)
+
+    def order(self, turnout: int, position: int) -> None:
+        """A throw that a person asks for, who may have seen the last one miss."""
+        self.throw(turnout, position)
+        if self._homing:
+            self._homing.pulse_again(turnout)
+
+    def call_again(self, turnout: int) -> None:
+        """Throw it to where it is believed to lie."""
+        self._show(turnout, MOVING)
+        self.call(turnout, self.last[turnout])
 
     def sighted(self, work: "Callable[[int, int], None]", turnout: int, position: int) -> None:
         """T6: `throw` or `lever`, by someone who can see the points."""
-        both = [t for t in (turnout, self._table["pair"][turnout]) if t is not None]
+        both = self.ends(turnout)
         for each in both:
             if self.wanted[each] != NONE:
-                self._refuse(each, "is being thrown")
+                self.refuse(each, "is being thrown")
         try:
             for each in both:
                 self.on_sight[each] = 1
@@ -193,17 +214,22 @@ class Turnouts:
     def lever(self, turnout: int, position: int) -> None:
         if position != self.bound_for(turnout) and not self.obstacle(turnout, position):
             for lock in self.lever_locks:
-                self._refuse(turnout, lock(turnout))
+                self.refuse(turnout, lock(turnout))
         self.request(turnout, position)
 
     def request(self, turnout: int, position: int) -> None:
         """Both machines of a pair are asked, or neither."""
-        self._refuse(turnout, self.obstacle(turnout, position))
+        self.refuse(turnout, self.obstacle(turnout, position))
         self.call(turnout, position)
-        if self._table["pair"][turnout] is not None:
-            self.call(self._table["pair"][turnout], position)
+        pair = self._table["pair"][turnout]
+        if pair is not None:
+            self.call(pair, self._theirs(pair, position))
 
-    def _refuse(self, turnout: int, cause: str) -> None:
+    def _theirs(self, pair: int, position: int) -> int:
+        """Where one end of a pair lies, while the other lies so."""
+        return int(position ^ self._table["opposed"][pair])
+
+    def refuse(self, turnout: int, cause: str) -> None:
         if cause:
             raise Refused(f"{self._table.label(turnout)} {cause}")
 
@@ -234,8 +260,9 @@ class Turnouts:
         position = self._sensed(turnout)
         if self.motor[turnout] == NONE:
             self._show(turnout, position)
-        elif position == self.motor[turnout]:
-            self._arrive(turnout)
+        elif position == self.motor[turnout] and self.late[turnout] == _AWAITED:
+            self.late[turnout] = _RUNNING_ON  # a machine's own contacts close in mid-stroke
+            self._timers.start(self._timer + turnout, self._table["throw"][turnout] // 2)
 
     def _sensed(self, turnout: int) -> int:
         if self.fault[turnout] == WIRING or not self._table["feedback"][turnout]:
@@ -277,7 +304,7 @@ class Turnouts:
         turnout = self.pending[0]
         wanted, position = self.wanted[turnout], self.position[turnout]
         blind = None if self._table["feedback"][turnout] else self._homing
-        homing = blind and position == UNKNOWN and wanted == self.last[turnout]
+        homing = blind and position > REVERSE and wanted == self.last[turnout]
         self.starting = wanted
         cause = self.danger(turnout) or ("" if homing else self.lock_on(turnout))
         self.starting = NONE
@@ -294,45 +321,47 @@ class Turnouts:
         else:
             self.pending.pop(0)
             self.running += 1
-            self.attempts[turnout] += not homing
+            self.attempts[turnout] += not homing or position == MOVING
             self._show(turnout, MOVING)
             self._run(turnout, wanted)
         self._starter.put(0)
 
     def _run(self, turnout: int, way: int) -> None:
         table = self._table
-        limit_ms = table["timeout" if table["feedback"][turnout] else "throw"][turnout]
-        if self._solenoid[turnout]:
+        limit_ms = table["throw"][turnout]
+        if self.solenoid[turnout]:
             limit_ms = max(limit_ms, table["pulse"][turnout])
             self._timers.start(self._pause, table["pulse"][turnout] + table["recharge"][turnout])
         self._timers.start(self._timer + turnout, limit_ms)
+        self.late[turnout] = 0
         self.motor[turnout] = way
         self._events.emit(self._on_motor, turnout, way)
 
     def _cut(self, turnout: int) -> None:
         self._timers.stop(self._timer + turnout)
         self.running -= 1
-        self.returning[turnout] = 0
+        self.returning[turnout] = self.late[turnout] = 0
         self.motor[turnout] = NONE
         self._events.emit(self._on_motor, turnout, NONE)
         self._starter.put(0)
 
     def _time_up(self, turnout: int) -> None:
-        way = self.motor[turnout]
-        if not self._table["feedback"][turnout] or self._sensed(turnout) == way:
+        way, table = self.motor[turnout], self._table
+        if not table["feedback"][turnout] or self._sensed(turnout) == way:
             self._arrive(turnout)
+        elif not self.late[turnout]:
+            self.late[turnout] = _AWAITED
+            left_ms = table["timeout"][turnout] - table["throw"][turnout]
+            self._timers.start(self._timer + turnout, left_ms)
         elif way == self.last[turnout]:  # there is nowhere to go back to
             self._cut(turnout)
             self._give_up(turnout, STUCK)
-        elif self._solenoid[turnout] and self._timers.running(self._pause):
+        elif self.solenoid[turnout] and self._timers.running(self._pause):
             self._timers.start(self._timer + turnout, self._timers.left_ms(self._pause) + 1)
         else:
             self._events.note(self._table.label(turnout) + " has not arrived, and is going back")
             self.returning[turnout] = 1
             self._run(turnout, way ^ 1)
-            if self._sensed(turnout) == way ^ 1 and not self._solenoid[turnout]:
-                # It never left, so no contact will tell: give the machine time to unwind.
-                self._timers.start(self._timer + turnout, self._table["throw"][turnout])
 
     def _arrive(self, turnout: int) -> None:
         position, returned = self.motor[turnout], self.returning[turnout]
@@ -355,12 +384,13 @@ class Turnouts:
             self.pending.remove(turnout)
         self._want(turnout, NONE)
         self._set_fault(turnout, fault)
-        self._show(turnout, self._sensed(turnout))
+        self._show(turnout, UNKNOWN if fault == STUCK else self._sensed(turnout))
 
     def _drop(self, turnout: int) -> None:
         self.pending.remove(turnout)
         self._want(turnout, NONE)
-        self._show(turnout, self.position[turnout])
+        position = self.position[turnout]
+        self._show(turnout, UNKNOWN if position == MOVING else position)
 
     def _want(self, turnout: int, position: int) -> None:
         self.wanted[turnout] = position

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from blockpost.layout.kinds.bus import PI_SERIAL_PORTS
+from blockpost_host.emulator.analogue import Converter
 from blockpost_host.emulator.clock import Clock
 
 GPIO_COUNT = 30
@@ -66,6 +67,7 @@ class Board:
         self.clock = clock
         self.driven: list[Level] = [None] * GPIO_COUNT
         self.pull = [0] * GPIO_COUNT
+        self.converter = Converter()
         self.slice_hz = [0] * 8  # the two channels of a PWM slice share a frequency
         self.uarts = [Uart(self) for _ in range(PI_SERIAL_PORTS)]  # a Pico has the first two
         self.i2c_timeout_us = [0, 0]
@@ -151,7 +153,7 @@ class Board:
 
     def adc_read(self, gpio: int) -> int:
         """Twelve bits."""
-        return round(4095 * self.analog[gpio]()) if gpio in self.analog else 0
+        return self.converter.read(self.analog[gpio]() if gpio in self.analog else 0, 12)
 
     def spi_transfer(self, unit: int, sent: bytes) -> bytes:
         received = b"\xff" * len(sent)  # MISO is pulled up

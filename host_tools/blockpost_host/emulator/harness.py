@@ -7,10 +7,12 @@ from functools import partial
 
 from blockpost.errors import Mistake
 from blockpost.layout.names import choose, fold, unknown
+from blockpost.layout.plan import BY_FINGER
 from blockpost.layout.statement import kind_module
 from blockpost.layout.table import NONE
 from blockpost.layout.values import thousandths
 from blockpost.layout.wiring import ADC, IN
+from blockpost_host.emulator.analogue import knob_level
 from blockpost_host.emulator.board import Board, Level
 from blockpost_host.emulator.chips.model import ChipModel
 from blockpost_host.emulator.world import World
@@ -147,9 +149,9 @@ class Harness:
             by_hand = fold(self.plan.blocks.names[index]) in self.hands.occupied
             return self.forced.get(index, by_hand or self._senses(index))
         if (kind, key) == ("turnout", "contacts"):
-            return world.points[index].position == place and not world.points[index].contacts_open
+            return world.points[index].contact == place
         if (kind, key) == ("cab", "throttle"):
-            return min(1.0, self.control(kind, index, key) / int(self.plan.cabs["top"][index]))
+            return knob_level(self.control(kind, index, key) / int(self.plan.cabs["top"][index]))
         sensed = kind == "block" and key in ("stop", "gap") and world.sensed(key, 2 * index + place)
         return sensed or self.control(kind, index, key, place)
 
@@ -173,7 +175,8 @@ class Harness:
         controls = [name for name in controls if name not in ("detector", "contacts")]
         if key not in controls:
             raise Mistake(unknown(kind + " control", key, controls))
-        width = len(self.leads(kind, index, key))
+        by_finger = key == "lever" and self.plan.turnouts["hand"][index] == BY_FINGER
+        width = len(self.leads(kind, index, key)) or by_finger  # a ground throw needs no wire
         if (kind, key) == ("cab", "throttle"):  # if unwired, the knob of an outside power pack
             values = [thousandths(key, text) / 1000]
             self.board.scan_until = self.board.clock.now + len(self.plan.cabs) + _KNOB_SPARE_MS
@@ -189,6 +192,8 @@ class Harness:
         if (kind, key) == ("turnout", "lever") and self.control("system", 0, "onsight"):
             self.world.checkers.look_at(index)
         self.hands.controls[self._control_key(kind, index, key)] = values
+        if by_finger:
+            self.world.points[index].push(values[0])
         self.refresh(kind, index, key)
         for listener in self.on_control:
             listener(kind, index, key)

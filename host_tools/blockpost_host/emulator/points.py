@@ -7,6 +7,7 @@ from blockpost.layout.plan import NORMAL, REVERSE
 from blockpost_host.emulator.clock import Clock
 
 _SLACK = 0.02  # this much of the stroke at each end still counts as closed
+_MID_STROKE = 0.45  # and this much to a stall motor's own contacts
 _OBSTRUCTION = 0.5
 _TRAVEL = 0.95  # of the time that `throw=` allows
 
@@ -17,6 +18,8 @@ class Points:
     def __init__(self, clock: Clock, throw_ms: int, changed: Callable[[], None]) -> None:
         self.changed = changed
         self.contacts_open = False  # a broken feedback wire
+        self._contact_slack = _SLACK
+        self._sprung = False
         self._clock = clock
         self._travel_ms = _TRAVEL * throw_ms
         self._stroke = 0.0
@@ -40,16 +43,30 @@ class Points:
     @property
     def position(self) -> int | None:
         """None while the blades lie between."""
+        return self._end_within(_SLACK)
+
+    @property
+    def contact(self) -> int | None:
+        """The one that is closed."""
+        return None if self.contacts_open else self._end_within(self._contact_slack)
+
+    def _end_within(self, slack: float) -> int | None:
         stroke = self.stroke
-        return NORMAL if stroke <= _SLACK else REVERSE if stroke >= 1 - _SLACK else None
+        return NORMAL if stroke <= slack else REVERSE if stroke >= 1 - slack else None
+
+    def fit_machine(self, stall: bool, solenoid: bool) -> None:
+        self._contact_slack = _MID_STROKE if stall else _SLACK
+        self._sprung = solenoid
 
     def _replan(self, goal: float | None, reachable: tuple[float, float]) -> None:
         self._came_from = self._side()
         self._stroke, self._since = self.stroke, self._clock.now
+        if self._sprung and goal is not None and not reachable[0] <= goal <= reachable[1]:
+            goal = 1 - goal  # the pulse is spent, and the spring takes the blades back
         self._goal, self._range = goal, reachable
         self._rest = min(max(self._stroke if goal is None else goal, reachable[0]), reachable[1])
         low, high = sorted((self._stroke, self._rest))
-        for mark in (_SLACK, 1 - _SLACK):
+        for mark in {_SLACK, 1 - _SLACK, self._contact_slack, 1 - self._contact_slack}:
             if low <= mark <= high and low != high:
                 self._clock.after(
                     math.floor(abs(mark - self._stroke) * self._travel_ms) + 1, self._tell

@@ -7,8 +7,9 @@ from types import TracebackType
 
 from blockpost.console.rebuilding import APPLYING, GOING_BACK
 from blockpost.errors import Mistake
+from blockpost.layout.plan import BY_FINGER, LEGS
 from blockpost.layout.table import NONE
-from blockpost.layout.text import split_line
+from blockpost.layout.text import quote, split_line
 from blockpost_host.emulator.board import Board
 from blockpost_host.emulator.checkers import Violation
 from blockpost_host.emulator.chips.cmri_model import lag_ms
@@ -168,4 +169,9 @@ class Session(Speaker):
         self.advance(lag_ms(plan.wiring) + plan.options["clear_delay"] + 100)
         while any(read_pairs(line)["wanted"] != "none" for line in self.order("show turnout")):
             self.advance(500)
+        table = plan.turnouts
+        for turnout, points in enumerate(self.world.points):
+            unseen = table["hand"][turnout] == BY_FINGER and not table["feedback"][turnout]
+            if unseen and points.position is not None:  # only a person can prove it
+                self.command(f"confirm {quote(table.names[turnout])} {LEGS[points.position]}")
         self.advance(200)

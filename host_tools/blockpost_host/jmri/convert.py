@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 
 from blockpost.layout.build import Builder
 from blockpost.layout.limits import MAX_OF_A_KIND
+from blockpost.layout.pairs import are_opposed
 from blockpost.layout.plan import LEGS, SIDES
 from blockpost_host.errors import Failure
 from blockpost_host.jmri.blocks import Block, distinct, gather
@@ -42,10 +43,11 @@ class _Writer:
         self._turnouts = self._name_turnouts()
 
     def sections(self) -> list[list[str]]:
+        blocks, joints = self._block_lines(), self._joint_lines()
         return [
-            self._block_lines(),
-            self._joint_lines(),
-            self._turnout_lines(),
+            blocks,
+            joints,
+            self._paired(self._turnout_lines(), blocks + joints),
             self._crossing_lines(),
             self._signal_lines(),
             self._draw_lines(),
@@ -176,8 +178,25 @@ class _Writer:
                 self._notes.add(CHANGED, text, *(self._turnouts[piece] for piece in pieces))
         return pairs
 
-    def _turnout_lines(self) -> list[str]:
-        lines, joints, pairs = [], self._joints(), self._pairs()
+    def _paired(self, lines: dict[Piece, str], track: list[str]) -> list[str]:
+        """Add `pair=`. The legs say which way its ends lie, and JMRI may have said otherwise."""
+        pairs = self._pairs()
+        builder = Builder([*track, *lines.values()], False).run()
+        for one, other in () if builder.mistakes else pairs.items():
+            names = self._turnouts[one], self._turnouts[other]
+            opposed = are_opposed(builder.plan, *map(builder.plan.turnouts.find, names))
+            contrary = one.contrary or other.contrary
+            if contrary and not opposed:
+                self._notes.add(LEFT_OUT, "second turnouts that move the opposite way", names[1])
+                continue
+            if opposed and not contrary:
+                text = "these pairs now lie opposite ways, since the track between them needs that"
+                self._notes.add(CHANGED, text, *names)
+            lines[one] += " pair=" + names[1]
+        return list(lines.values())
+
+    def _turnout_lines(self) -> dict[Piece, str]:
+        lines, joints = {}, self._joints()
         for piece, name in self._turnouts.items():
             words = ["turnout", name, "at=" + self._place(self._shape.points[piece])]
             for key, leg in zip(LEGS, piece.ports[1:], strict=True):
@@ -189,9 +208,7 @@ class _Writer:
                 words.append("feedback")
             elif feedback in ("ONESENSOR", "EXACT", "INDIRECT"):
                 self._notes.add(LEFT_OUT, "feedback that is not from two contacts", name)
-            if piece in pairs:
-                words.append("pair=" + self._turnouts[pairs[piece]])
-            lines.append(" ".join(words))
+            lines[piece] = " ".join(words)
         return lines
 
     def _crossing_lines(self) -> list[str]:

@@ -80,16 +80,17 @@ class Junction:
         return [Port(piece, place) for place in order]
 
     def _second_machine(self) -> str:
-        second = self._turnouts.name(field(self._element, "secondturnoutname"))
-        if second and field(self._element, "secondturnoutinverted") == "true":
-            self._notes.add(LEFT_OUT, "second turnouts that move the opposite way", second)
-            return ""
-        return second
+        return self._turnouts.name(field(self._element, "secondturnoutname"))
+
+    def _second_is_inverted(self) -> bool:
+        inverted = field(self._element, "secondturnoutinverted") == "true"
+        return inverted and bool(self._second_machine())
 
     def _turnout(self) -> Ports:
         spots = [self._spot("a", opposite="b"), self._spot("b"), self._spot("c")]
         ports = self._points(spots, field(self._element, "continuing") == _THROWN, "turnoutname")
         ports[0].piece.drags = self._second_machine()
+        ports[0].piece.contrary = self._second_is_inverted()
         return dict(zip("abc", ports, strict=True))
 
     def _level_crossing(self) -> Ports:
@@ -108,7 +109,8 @@ class Junction:
             inward = (spot + self._centre) / 2
             if any(letter in diagonal for diagonal in diagonals):
                 spots = [spot, inward, inward]
-                corners[letter] = self._points(spots, False, "turnoutname", block_key)
+                swapped = self._second_is_inverted() and letter in dict(diagonals).values()
+                corners[letter] = self._points(spots, swapped, "turnoutname", block_key)
             else:
                 corners[letter] = self._piece([spot, inward], block_key).ports
         for one, other in (("a", "b"), ("d", "c")):
@@ -117,6 +119,7 @@ class Junction:
         for one, other in diagonals:
             near, far = corners[one][2], corners[other][2]
             far.piece.machine = second or far.piece.machine
+            near.piece.contrary = self._second_is_inverted()
             self._track.pairs.append((near.piece, far.piece))
             if diagonals[1:]:
                 ident = f"{self._ident}_{(one + other).upper()}"

@@ -15,6 +15,7 @@ class Piece:
     panel: str
     machine: str = ""  # the JMRI turnout that works it
     drags: str = ""  # another that moves with it
+    contrary: bool = False  # and that one moves the opposite way
     segment: bool = False
     alone: bool = False  # it must be a block by itself
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from blockpost.errors import Refused
-from blockpost.layout.plan import LEGS, POINTS, SIDES
+from blockpost.layout.plan import BY_FINGER, LEGS, POINTS, SIDES
 from blockpost.layout.table import NONE
 from blockpost.layout.text import split_line
 from blockpost_host.emulator.session import Session
@@ -233,9 +233,18 @@ class Lineside:
         if not turnouts["hand"][turnout]:
             self.type(f"throw {turnouts.names[turnout]} {LEGS[position]}")
             return
+        if turnouts["hand"][turnout] == BY_FINGER:
+            self._push_over(turnout, position)
+            return
         # A lever that was moved to no effect must go back before it can be tried again.
         lever = self._session.harness.control("turnout", turnout, "lever")
         self.switch("turnout", turnout, "lever", not lever)
+
+    def _push_over(self, turnout: int, position: int) -> None:
+        """Nothing holds a turnout with no machine, so the person must ask first."""
+        name = self.plan.turnouts.names[turnout]
+        if "nothing locks it" in self._session.order("why turnout " + name):
+            self._work("turnout", turnout, "lever", LEGS[position])
 
     def switch(self, kind: str, index: int, key: str, on: bool) -> None:
         """Work a control, if it is wired."""

@@ -9,7 +9,9 @@ from typing import NamedTuple
 from blockpost.errors import Refused
 from blockpost.layout.plan import LEGS, NORMAL, REVERSE
 from blockpost.layout.table import NONE
+from blockpost.logic.turnouts import UNKNOWN
 from blockpost_host.verify.field import Field
+from blockpost_host.verify.geometry import OPEN
 from blockpost_host.verify.scope import Scope
 from blockpost_host.verify.step import Step
 from blockpost_host.verify.timers import Timers
@@ -32,12 +34,13 @@ class Dispatcher:
         self._timers = timers
         plan, turnouts = field.plan, field.logic.turnouts
         table = plan.turnouts
+        ways = (turnouts.throw, turnouts.lever, self._push_over)  # by `hand`
         self._everywhere = frozenset(range(len(plan.blocks)))
         self._throws = [
             [
                 Step(
                     f"{'lever' if hand else 'throw'} {table.names[turnout]} {LEGS[leg]}",
-                    partial(turnouts.lever if hand else turnouts.throw, turnout, leg),
+                    partial(ways[hand], turnout, leg),
                 )
                 for leg in (NORMAL, REVERSE)
             ]
@@ -58,6 +61,15 @@ class Dispatcher:
         self.all = [step for pair in self._throws for step in pair] + self._desk
         self.all += self._unlocks.values()
         self.all += [*self._pulls.values(), *(s for _, _, *kinds in self._routes for s in kinds)]
+
+    def _push_over(self, turnout: int, position: int) -> None:
+        """With no machine. The person is taken to do it only when `why` says that they may."""
+        field, turnouts = self._field, self._field.logic.turnouts
+        turnouts.refuse(turnout, turnouts.obstacle(turnout, position))
+        for lie, believed in ((OPEN, UNKNOWN), (position, position)):
+            field.lay(turnout, lie)
+            turnouts.assume(turnout, believed)
+            field.logic.settle()
 
     def _add_routes(self) -> None:
         plan, routes = self._field.plan, self._field.routes
@@ -162,11 +174,21 @@ class Dispatcher:
                         return [release]
             if unlocks := self._left_behind(in_play):
                 return unlocks[:1]
-        for turnout, position in enumerate(field.blades):
-            idle = position == REVERSE and in_play.isdisjoint(self._homes[turnout])
+        for turnout in self._thrown():
+            idle = in_play.isdisjoint(self._homes[turnout])
             if idle and turnout not in self._crewed and not obstacle(turnout, NORMAL):
                 return [self._throws[turnout][NORMAL]]
         return []
+
+    def _thrown(self) -> list[int]:
+        """Those not at rest. An opposed pair is at rest while its first lies normal."""
+        table = self._field.plan.turnouts
+        return [
+            turnout
+            for turnout, position in enumerate(self._field.blades)
+            if position == REVERSE
+            and not (table["opposed"][turnout] and table["pair"][turnout] < turnout)
+        ]
 
     def _has_a_pair(self) -> bool:
         """On the empty layout, do two orders stand? A conflict is always between two."""
@@ -174,8 +196,8 @@ class Dispatcher:
         if field.trains or self._scope.thorough:
             return False
         orders = sum(field.routes.exit[signal] != NONE for signal in self._pulls)
-        for turnout, position in enumerate(field.blades):
-            orders += position == REVERSE and not field.logic.turnouts.obstacle(turnout, NORMAL)
+        for turnout in self._thrown():
+            orders += not field.logic.turnouts.obstacle(turnout, NORMAL)
         return orders >= 2
 
     def _tries_stray(self, route: _Route) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Hashable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from blockpost.layout.plan import EAST, NORMAL, REVERSE
+from blockpost.layout.plan import BY_FINGER, EAST, NORMAL, REVERSE
 from blockpost.layout.table import NONE
 from blockpost.logic.modes import DRAWING
 from blockpost.logic.railroad import Railroad
@@ -108,6 +108,8 @@ class Field:
         turnouts = self.logic.turnouts
         for turnout in range(len(self.blades)):
             turnouts.contact(2 * turnout + NORMAL, 1)
+            if self.plan.turnouts["hand"][turnout] == BY_FINGER:
+                turnouts.assume(turnout, NORMAL)
         self.settle()
         while self.timers:
             self.logic.timers.fire(min(self.timers, key=self.logic.timers.left_ms))

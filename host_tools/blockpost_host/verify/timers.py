@@ -91,9 +91,7 @@ class Timers:
     def _arrive(self, turnout: int) -> None:
         field, turnouts = self._field, self._turnouts
         way = turnouts.motor[turnout]
-        proves_itself = field.plan.turnouts["feedback"][turnout] and field.blades[turnout] != way
         field.lay(turnout, way)
-        if not proves_itself:
-            field.logic.timers.fire(self._throws[turnout])
+        field.logic.timers.fire(self._throws[turnout])
         if turnouts.wanted[turnout] == NONE:
             turnouts.attempts[turnout] = 0  # from now on it is only for show

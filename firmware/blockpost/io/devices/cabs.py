@@ -1,6 +1,6 @@
 """Throttles in, track power out, and each engineer's buttons and lamps."""
 
-from blockpost.compat import const, ints
+from blockpost.compat import const
 from blockpost.io.devices.lamps import show_aspect
 from blockpost.layout.plan import EAST, WEST
 from blockpost.layout.table import NONE
@@ -14,6 +14,13 @@ if TYPE_CHECKING:
     from blockpost.logic.cab import Cab
 
 _FULL = const(65535)
+DEAD_BAND = const(2048)  # at each end of a knob: no converter reads 0, or full scale
+TRAVEL = const(61440)  # between the two
+
+
+def travel(reading: int) -> int:
+    """How far a knob is turned, from 0 to TRAVEL."""
+    return min(max(reading - DEAD_BAND, 0), TRAVEL)
 
 
 class Device:
@@ -30,7 +37,7 @@ class Device:
         for cab, lead in enumerate(self._leads("throttle")):
             if lead != NONE:
                 self._knobs.append((cab,) + io.driver_of(lead) + (_FULL * (lead & 1),))
-        self._reading = ints(len(cabs), 0, "i")
+        self._mph = bytearray(len(cabs))
         self._knob_count = len(self._knobs)
         self._turn = 0
         self._polled_at = -1
@@ -80,7 +87,7 @@ class Device:
                 self._drive.set_throttle(cab.index, self._top[cab.index])
 
     def _read_knob(self, now: int) -> None:
-        """One knob a millisecond. It must move a third of a step, so that noise does not count."""
+        """One knob a millisecond. It must be well into another step, or noise would count."""
         if now == self._polled_at or self._io.inputs.untold:
             return
         self._polled_at = now
@@ -89,11 +96,10 @@ class Device:
 
     def _read(self, turn: int) -> None:
         cab, driver, pin, flip = self._knobs[turn]
-        reading = driver.read_analog(pin) ^ flip
-        top = self._top[cab]
-        if not -_FULL <= 3 * top * (reading - self._reading[cab]) <= _FULL:
-            self._reading[cab] = reading
-            self._drive.turn_knob(cab, (reading * top + _FULL // 2) // _FULL)
+        turned = travel(driver.read_analog(pin) ^ flip) * self._top[cab]
+        if abs(turned - self._mph[cab] * TRAVEL) > 3 * TRAVEL // 4:
+            mph = self._mph[cab] = (turned + TRAVEL // 2) // TRAVEL
+            self._drive.turn_knob(cab, mph)
 
     def read_again(self, index: int) -> None:
         """Its chip is back, and the knob may have been turned meanwhile."""

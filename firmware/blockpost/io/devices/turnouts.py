@@ -1,11 +1,12 @@
 """Stall motors, frog relays, contacts, and the levers and lamps on the fascia."""
 
 from blockpost.compat import load
-from blockpost.layout.plan import NORMAL, REVERSE
+from blockpost.layout.plan import BY_FINGER, NORMAL, REVERSE
 from blockpost.layout.table import NONE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from blockpost.io.devices.seating import Seating
     from blockpost.io.scan import Io
 
 
@@ -13,6 +14,7 @@ class Device:
     def __init__(self, io: "Io") -> None:
         turnouts, events = io.railroad.turnouts, io.railroad.events
         self._io = io
+        self._seating: Seating | None = None
         self._motors = io.wiring.get("turnout", "motor")
         self._lamps = io.wiring.get("turnout", "lamps")
         self._frogs = io.wiring.get("turnout", "frog")
@@ -20,7 +22,11 @@ class Device:
         io.bind("system", "onsight", lambda *_: None)  # it is asked when a lever moves
         io.bind_control("turnout", "lever", self._lever)
         events.listen("turnout", "motor", self._drive)
+        events.listen("turnout", "motor", self._note_throw)
         events.listen("turnout", "position", self._show)
+        self._hand = io.railroad.plan.turnouts["hand"]
+        if io.wiring.get("turnout", "lever") and max(self._hand) == BY_FINGER:
+            self._fingers = load("io.devices.fingers").Fingers(io)
         io.on_start.append(self._start)
         for key, module in (("coils", "solenoids"), ("servo", "servos")):
             if io.wiring.get("turnout", key):
@@ -28,14 +34,37 @@ class Device:
 
     def _lever(self, turnout: int, position: int) -> None:
         turnouts, button = self._io.railroad.turnouts, self._io.wiring.get("system", "onsight")
-        if button and button[0] != NONE and self._io.inputs.is_on(button[0]):
+        if self._hand[turnout] == BY_FINGER:
+            self._fingers.moved(turnout)
+        elif button and button[0] != NONE and self._io.inputs.is_on(button[0]):
             turnouts.sighted(turnouts.lever, turnout, position)
         else:
             turnouts.lever(turnout, position)
 
     def _start(self) -> None:
+        facts = self._io.railroad.memory.facts
         for turnout, position in enumerate(self._io.railroad.turnouts.position):
             self._show(turnout, position)
+            if "driven" in facts or "throwing" in facts:
+                self.seat(turnout)
+
+    def _has_own_contacts(self, turnout: int) -> bool:
+        stall = self._motors and self._motors[2 * turnout] != NONE
+        return bool(stall and self._io.railroad.plan.turnouts["feedback"][turnout])
+
+    def _note_throw(self, turnout: int, way: int) -> None:
+        """Writing flash stalls the scan, so while trains run `driven` stands for this."""
+        memory = self._io.railroad.memory
+        if way != NONE and "driven" not in memory.facts and self._has_own_contacts(turnout):
+            memory.remember("throwing", "yes", True)
+
+    def seat(self, turnout: int) -> None:
+        """Its last throw may have been cut short."""
+        if self._has_own_contacts(turnout):
+            if not self._seating:
+                self._seating = load("io.devices.seating").Seating(self._io.railroad, self._drive)
+            assert self._seating
+            self._seating.seat(turnout)
 
     def _drive(self, turnout: int, way: int) -> None:
         if self._motors:

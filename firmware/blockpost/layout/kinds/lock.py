@@ -44,7 +44,8 @@ def add(builder: "Builder", statement: "Statement") -> None:
     for turnout in (own, mate):
         if turnout is not None:
             take(builder, turnout, statement)
-            builder.plan.turnouts["hand"][turnout] = True  # no power command may move it
+            hand = builder.plan.turnouts["hand"]
+            hand[turnout] = hand[turnout] or True  # no power command may move it
 
 
 def needs(plan: "Plan", index: int) -> "tuple[str, ...]":

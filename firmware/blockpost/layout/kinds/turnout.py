@@ -1,9 +1,10 @@
 """`turnout`: points at a block's end, or on the leg of another turnout."""
 
+from blockpost.compat import load
 from blockpost.errors import Mistake
 from blockpost.layout.joints import add_ports, attach_points, join
 from blockpost.layout.names import fold
-from blockpost.layout.plan import LEGS, POINTS
+from blockpost.layout.plan import BY_FINGER, LEGS, POINTS
 from blockpost.layout.table import NONE
 from blockpost.layout.values import CHOICE, NUMBER, PLACE, REQUIRED, SECONDS
 from blockpost.layout.wiring import IN, OUT, PWM
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 EXAMPLE = "turnout T1 at=OS.east normal=MAIN reverse=SIDING feedback"
 FLAGS = ("feedback", "hand", "frog")
-MACHINES = ("stall", "solenoid", "servo")
+MACHINES = ("stall", "solenoid", "servo", "none")
 _MACHINE_PINS = ("motor", "coils", "servo")
 KEYS = (
     ("at", PLACE, REQUIRED, None),
@@ -49,6 +50,9 @@ def add(builder: "Builder", statement: "Statement") -> None:
     turnout = builder.declare(statement)
     add_ports(builder)
     turnouts.set("end", turnout, NONE)
+    turnouts.set("opposed", turnout, False)  # it lies normal while its pair lies reverse
+    if turnouts["machine"][turnout] == MACHINES.index("none"):
+        turnouts["hand"][turnout] = BY_FINGER
     throw_ms, timeout_ms = turnouts["throw"][turnout], turnouts["timeout"][turnout]
     if timeout_ms is None:
         turnouts["timeout"][turnout] = max(5000, 2 * throw_ms)
@@ -135,8 +139,13 @@ def _pair(builder: "Builder", turnout: int) -> None:
     if theirs not in (None, turnout):
         raise Mistake(f"{turnouts.label(other)} is already paired with another turnout")
     if turnouts["hand"][other] != turnouts["hand"][turnout]:
-        raise Mistake(f"of this turnout and {name}, only one is hand; a pair is worked as one")
+        no_machine = BY_FINGER in (turnouts["hand"][other], turnouts["hand"][turnout])
+        what = "has a machine" if no_machine else "is hand"
+        raise Mistake(f"of this turnout and {name}, only one {what}; a pair is worked as one")
     pairs[turnout], pairs[other] = other, turnout
+    if NONE not in turnouts["end"]:  # else the track has a mistake, and cannot be followed
+        opposed = load("layout.pairs").are_opposed(builder.plan, turnout, other)
+        turnouts["opposed"][turnout] = turnouts["opposed"][other] = opposed
 
 
 def take(builder: "Builder", turnout: int, statement: "Statement") -> None:
@@ -170,16 +179,19 @@ def finish(builder: "Builder") -> "Iterator[None]":
 
 
 def needs(plan: "Plan", turnout: int) -> "list[str]":
-    machine = plan.turnouts["machine"][turnout]
-    keys = ["|".join(_MACHINE_PINS) if machine is None else _MACHINE_PINS[machine]]
+    machine, hand = plan.turnouts["machine"][turnout], plan.turnouts["hand"][turnout]
+    keys = []
+    if hand != BY_FINGER:
+        keys.append("|".join(_MACHINE_PINS) if machine is None else _MACHINE_PINS[machine])
     if plan.turnouts["frog"][turnout]:
         keys.append("frog")
     if plan.turnouts["feedback"][turnout]:
         keys.append("contacts")
-    if plan.turnouts["hand"][turnout]:
+    if hand and hand != BY_FINGER:
         keys.append("lever")
     return keys
 
 
 def extras(plan: "Plan", turnout: int) -> "tuple[str, ...]":
-    return ("lever", "lamps")
+    told = plan.turnouts["hand"][turnout] == BY_FINGER and plan.turnouts["feedback"][turnout]
+    return ("lamps",) if told else ("lever", "lamps")

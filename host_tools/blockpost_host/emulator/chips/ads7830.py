@@ -22,4 +22,4 @@ class Model(I2cModel):
     def read(self, count: int) -> bytes:
         single_ended = self._command >> 7
         level = self._levels[_CHANNELS[self._command >> 4 & 7]] * single_ended
-        return bytes([round(255 * level)]) * count
+        return bytes([self.board.converter.read(level, 8)]) * count

@@ -77,8 +77,10 @@ class Servo:
 def connect(harness: Harness) -> None:
     solenoids = Solenoids(harness)
     for turnout in range(len(harness.plan.turnouts)):
-        _connect_motor(harness, turnout, harness.leads("turnout", turnout, "motor"))
-        for position, lead in enumerate(harness.leads("turnout", turnout, "coils")):
+        motor, coils = (harness.leads("turnout", turnout, key) for key in ("motor", "coils"))
+        harness.world.points[turnout].fit_machine(bool(motor), bool(coils))
+        _connect_motor(harness, turnout, motor)
+        for position, lead in enumerate(coils):
             harness.load(lead, partial(solenoids.coil, turnout, position))
         for lead in harness.leads("turnout", turnout, "servo"):
             harness.load(lead, Servo(harness, turnout, lead).pulses)

@@ -1,0 +1,103 @@
+"""Pairs whose ends lie opposite ways."""
+
+from pathlib import Path
+
+import pytest
+
+from blockpost_host.control_table import control_table
+from blockpost_host.files import build_layout, load_layout
+from blockpost_host.jmri.convert import convert
+from helpers import SCENARIOS, lines_of, play
+
+LAYOUT = SCENARIOS / "hardware" / "opposite-pair.layout"
+PANEL = (Path(__file__).parent / "opposite-crossover.xml").read_text()
+ENDS = "".join(f"block {name}\n" for name in ("N1", "N2", "S1", "S2", "D", "E"))
+RING = """
+option clear_delay=1
+cab 1
+cab 2
+block A start
+block B start
+block C start
+track E A D W
+turnout TW at=W.east normal=B reverse=C pair=TE feedback
+turnout TE at=E.west normal=C reverse=B feedback
+"""
+
+
+def opposed(lines):
+    return [bool(flag) for flag in build_layout(lines).plan.turnouts["opposed"]][:2]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "more", "expected"),
+    [
+        ("normal=N2 reverse=TB.reverse", "normal=S1", "", False),
+        ("reverse=N2 normal=TB.normal", "reverse=S1", "", False),
+        ("reverse=N2 normal=TB.reverse", "normal=S1", "", True),
+        ("normal=N2 reverse=D", "reverse=S1 normal=E", "track D E", True),
+        ("normal=N2 reverse=D", "reverse=S1 normal=TC.normal", "turnout TC at=D.east", True),
+        ("normal=D reverse=E", "normal=E reverse=D", "", True),  # a passing loop
+        ("normal=N2 reverse=TB.reverse", "normal=S1", "track N2 S1", False),
+        ("normal=N2", "reverse=S1", "", False),  # nothing joins them
+        ("normal=N2", "reverse=S1", "track N2 N1", False),
+    ],
+)
+def test_the_legs_say_which_way_the_ends_lie(first, second, more, expected):
+    text = f"turnout TA at=N1.east {first} pair=TB\nturnout TB at=S2.west {second}\n{more}"
+    assert opposed(lines_of(ENDS + text)) == [expected] * 2
+
+
+def test_a_throw_of_either_end_moves_the_other_the_opposite_way(railroad):
+    session = railroad(LAYOUT.read_text())
+    play(
+        session,
+        """
+        throw TA normal
+        wait 5
+        expect turnout TB position=reverse
+        occupy N1
+        throw TB reverse
+        refuse throw TB normal
+        vacate N1
+        wait 6
+        throw TB normal
+        wait 5
+        expect turnout TA position=reverse
+        route H XN
+        wait 5
+        expect signal H clear=yes
+        expect turnout TB position=reverse locked=yes
+        """,
+    )
+    assert "lies the opposite way" in " ".join(session.order("why turnout TA"))
+
+
+def test_the_control_table_has_both_routes():
+    routes = control_table(load_layout(LAYOUT).plan).routes
+    assert {route.exit: route.turnouts for route in routes} == {
+        "XS": {"TA": "reverse", "TB": "normal"},
+        "XN": {"TA": "normal", "TB": "reverse"},
+    }
+
+
+@pytest.mark.parametrize("command", ["verify --trains 1", "sim --trains 2 --minutes 4"])
+def test_trains_run_over_one(main, tmp_path, command):
+    (tmp_path / "ring.layout").write_text(RING)
+    assert main([*command.split(), str(tmp_path / "ring.layout")]) == 0
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "paired", "note"),
+    [
+        ("", "", True, ""),
+        (' secondturnoutinverted="true"', "", True, "now lie opposite ways"),
+        ('continuing="4"', 'continuing="2"', False, "move the opposite way"),
+    ],
+)
+def test_import_pairs_them_as_the_legs_allow(tmp_path, old, new, paired, note):
+    (tmp_path / "panel.xml").write_text(PANEL.replace(old, new))
+    lines, notes = convert(tmp_path / "panel.xml", [], None)
+    assert any("pair=" in line for line in lines) == paired
+    assert opposed(lines) == [paired] * 2
+    assert [note in line for line in notes if "opposite" in line] == [True] * bool(note)
