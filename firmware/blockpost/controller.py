@@ -2,6 +2,7 @@
 
 from blockpost import loading
 from blockpost.compat import const
+from blockpost.frames import ROUNDS, clear_the_way
 from blockpost.logic.timers import CLOCK_MASK
 from blockpost.storage import Storage
 
@@ -25,6 +26,7 @@ class Controller:
         self._ticks_us = platform.time.ticks_us
         self.suspended = False
         self._behind = False  # the last scan ran out of time
+        self._untidy = ROUNDS  # work has been done, which may have cluttered the heap
         self.flash_fault = ""  # what went wrong with the last write
         self.stand_in: Any = None  # works the pins in the logic's place
         self.now = self._ticks_ms() & CLOCK_MASK
@@ -48,8 +50,8 @@ class Controller:
         for line in self.storage.read("memory"):
             key, _, value = line.partition("=")
             remembered[key] = value
-        if "memory.txt" in self.storage.damaged:
-            # This copy is older, and its trains may have moved. Only their cabs are kept.
+        if not self.storage.is_sealed("memory"):
+            # This copy is older or altered, so of its trains only the cabs are believed.
             for key in remembered:
                 if key.startswith("train "):
                     remembered[key] = remembered[key].partition(" ")[0]
@@ -70,6 +72,7 @@ class Controller:
 
     def save(self) -> None:
         if self.unsaved_lines is not None:
+            self.platform.expect_stall()
             self.storage.write("layout", self.unsaved_lines)
             self.unsaved_lines = None
 
@@ -81,6 +84,7 @@ class Controller:
         railroad = Railroad(plan, remembered)
         loading.drop_recall()
         io = Io(self.platform, railroad)
+        io.keep_outside()
         quicken(io)
         # Timers begun so far count from zero, and building took time: start the clock now.
         self._epoch = self._ticks_ms()
@@ -97,12 +101,19 @@ class Controller:
         self.suspended = True
         if hasattr(self, "io"):
             self.io.stop()
+            self.platform.expect_stall()
             self.console.detach()
             loading.scrap(self.io)
             loading.scrap(self.railroad)
             loading.scrap(self, "io", "railroad")
 
     def scan(self) -> None:
+        self._scan()
+        # Only here, where no frame of ours is in the heap to leave a gap afterwards.
+        if self._untidy and not self._behind:
+            self._untidy = self._untidy - 1 if clear_the_way(self._ticks_us) else 0
+
+    def _scan(self) -> None:
         started = self._ticks_us()
         ticks = self._ticks_ms()
         self.now = ticks & CLOCK_MASK
@@ -115,6 +126,7 @@ class Controller:
         io.read(now)
         # Commands come last, so each sees a railroad that has caught up with its inputs.
         while io.step() or railroad.step() or self.console.step():
+            self._untidy = ROUNDS
             if self.suspended or self.stand_in:
                 self._behind = True
                 return
@@ -125,12 +137,16 @@ class Controller:
         if railroad.memory.unsaved:
             # Writing flash stalls the scan, so it waits for trains to stand unless it is urgent.
             calm = not (railroad.cabs.moving_name() or railroad.turnouts.running)
+            if calm:
+                self.platform.expect_stall()
             if calm or railroad.memory.unsaved > 1:
                 self._save_memory()
 
     def _scan_without_logic(self, started_us: int, now: int) -> None:
         if self.stand_in:
             self.stand_in.scan(now)
+        else:
+            self.platform.expect_stall()
         while self.console.step():
             late = (self._ticks_us() - started_us) & CLOCK_MASK > _BUDGET_US
             if late or not (self.suspended or self.stand_in):

@@ -8,6 +8,7 @@ from blockpost_host.sim.lineside import Lineside
 _RESTART_MS = 30_000  # before taking up a train that has no cab
 _PROOF_MS = 2000  # beyond `clear_delay`, for the controller to catch up with a standing train
 _ALARM_MS = 90_000  # for the cause of an alarm to go by itself
+_NUDGE_MS = 400
 
 
 class Conductor:
@@ -22,6 +23,7 @@ class Conductor:
         self._catch_up_ms: int = lineside.plan.options["clear_delay"] + _PROOF_MS
         self._amiss: tuple[str, int] | None = None  # the cab's state, and since when
         self._released = False  # by this conductor, so as to take the train up afresh
+        self._nudged = False
 
     def switch(self, on: bool) -> None:
         if on != self.switching:
@@ -33,6 +35,10 @@ class Conductor:
         if (shown["state"], shown["alarm"]) != ("running", "off") or shown["mode"] == "doubtful":
             return False
         return not (self._cars_left(shown) or self._wrong_way_round(shown))
+
+    def strays(self, shown: dict[str, str]) -> bool:
+        """Has the train got wheels in a block that its cab does not hold?"""
+        return not set(self._under_train()) <= set(shown["blocks"].split(","))
 
     def _wrong_way_round(self, shown: dict[str, str]) -> bool:
         """With `keep=`: is the controller wrong, or in doubt, about which end the cars are at?"""
@@ -70,7 +76,7 @@ class Conductor:
 
     def content(self) -> None:
         """The cab and the train agree."""
-        self._amiss, self._released = None, False
+        self._amiss, self._released, self._nudged = None, False, False
 
     def put_right(self, shown: dict[str, str]) -> None:
         """Take one step toward that. The train stands, with its throttle shut."""
@@ -82,7 +88,7 @@ class Conductor:
             if self._released or waited_ms >= max(_RESTART_MS, self._catch_up_ms):
                 self._take_up()
         elif not (self.give_up_cars(shown) or self._answer(shown)):
-            held = set(self._under_train()) <= set(shown["blocks"].split(","))
+            held = not self.strays(shown)
             patience_ms = _ALARM_MS if held and shown["alarm"] != "off" else self._catch_up_ms
             if held and shown["alarm"] == "off" and self._wrong_way_round(shown):
                 self._released = self._say("end_for_end", f"release {self._name}")
@@ -96,7 +102,34 @@ class Conductor:
             parted = any(lineside.loose_cars(lineside.plan.blocks.find(name)) for name in blocks)
             word = "uncouple" if parted else "whole"
             return self._say(word, f"{word} {self._name}")
+        if self._advance() if self.strays(shown) else self._show_front(shown):
+            return True
         return shown["alarm"] != "off" and self._say("reset", f"reset {self._name}")
+
+    def _advance(self) -> bool:
+        """Rule T1 has taken the train's own front for stock."""
+        why = self._log.why(self._train)
+        ours = any(f"block {name} filled" in why for name in self._under_train())
+        if not (ours and self._lineside.type(f"advance {self._name}")):
+            return False
+        if self._nudged:
+            self._log.note("advance")
+        else:
+            self._log.remedy("advance", self._train, why)
+        return True
+
+    def _show_front(self, shown: dict[str, str]) -> bool:
+        """Without bias, it may have coasted unseen into the block ahead. A little power shows it."""
+        lineside, ahead = self._lineside, shown["blocks"].split(",")[-1]
+        if lineside.plan.options["bias"] or shown["alarm"] != "off" or self._nudged:
+            return False
+        if ahead == shown["lead"] or ahead not in self._under_train():
+            return False
+        self._nudged = True
+        lineside.set_throttle(self._cab, 1)
+        lineside.wait(_NUDGE_MS)
+        lineside.set_throttle(self._cab, 0)
+        return True
 
     def _release(self) -> None:
         """Not while a detector misses the train: the cab's blocks are then all that guards it."""

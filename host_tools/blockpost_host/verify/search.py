@@ -4,6 +4,7 @@ import gc
 import sys
 import time
 from array import array
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +16,7 @@ from blockpost_host.verify.step import OutOfScope, Step
 _AUDIT_EVERY = 4096  # states
 _LOOK_UP_EVERY = 16  # steps
 _BYTES_PER_STATE = 420  # its tuple, its entry in the index, and its edges
+_TRAINS = State._fields.index("trains")
 
 
 @dataclass
@@ -42,6 +44,7 @@ class Search:
         self.steps_tried = 0
         self.violation: Unsafe | None = None
         self.trace: list[Step] = []  # to the violation
+        self.given_up: Counter[str] = Counter()  # by cause: steps beyond which it did not look
         self.stopped = ""  # why it did not finish
         # For deadlocks: the trains that can advance at once, and the steps that give nothing up.
         self.advancing: list[int] = []
@@ -51,7 +54,8 @@ class Search:
         self._parents = array("I", [0])
         self._arrivals: list[Step] = []  # by state, from 1
         self._placing = {0}  # states that nothing but placing trains has led to
-        self._shared: dict[Any, Any] = {}
+        self._shared: list[dict[Any, Any]] = [{} for _ in State._fields]
+        self._shared_cabs = len(model.field.cabs) < model.scope.trains
         self._bytes = 0
 
     def run(self) -> None:
@@ -112,7 +116,7 @@ class Search:
             return
         if urgent:  # they led nowhere, and must not hide the rest
             model.field.restore(self.states[number])
-        self._try(number, model.steps())
+        self._try(number, [step for step in model.steps() if step not in urgent])
 
     def _try(self, number: int, steps: list[Step]) -> bool:
         """Take each step from a state, which has just been restored. True if any leaves it."""
@@ -129,11 +133,19 @@ class Search:
             try:
                 model.take(step)
                 after = model.field.save()
-                target = self._numbers.get(after)
+                target = self._find(after)
+                if target is None and self._has_twin(after):
+                    left = True
+                    self._lose_track(number, step)
+                    continue
                 if target is None:
                     model.properties.check_state()
+                    if after[-1] > model.scope.moves:
+                        raise OutOfScope("move_limit")
                     target = self._add(after, number, step)
-            except OutOfScope:
+            except OutOfScope as beyond:
+                self.given_up[beyond.cause] += 1
+                self._lose_track(number, step)
                 target = None
                 continue
             except Unsafe as unsafe:
@@ -149,9 +161,28 @@ class Search:
                 self.targets.append(target)
         return left
 
+    def _find(self, state: tuple[Any, ...]) -> int | None:
+        """The same state, or one with fewer moves spent, which has every future that it has."""
+        for spent in range(state[-1]):
+            if (number := self._numbers.get((*state[:-1], spent))) is not None:
+                return number
+        return self._numbers.get(state)
+
+    def _has_twin(self, state: tuple[Any, ...]) -> bool:
+        """Where trains share cabs, it makes no difference which train has which number."""
+        if not self._shared_cabs:
+            return False
+        twin = (*state[:_TRAINS], state[_TRAINS][::-1], *state[_TRAINS + 1 :])
+        return self._find(twin) is not None
+
+    def _lose_track(self, number: int, step: Step) -> None:
+        """No edge stands for the step. So that no deadlock is invented, it frees every train."""
+        if not step.gives_up:
+            self.advancing[number] = -1
+
     def _add(self, state: tuple[Any, ...], parent: int, step: Step) -> int:
         """Most parts of a state are the same as another's, and are kept once."""
-        parts = [self._shared.setdefault(part, part) for part in state]
+        parts = [known.setdefault(p, p) for known, p in zip(self._shared, state, strict=True)]
         fresh = [part for part, own in zip(parts, state, strict=True) if part is own]
         self._bytes += _BYTES_PER_STATE + sum(map(sys.getsizeof, fresh))
         kept = State(*parts)

@@ -56,14 +56,18 @@ class SwitchCrews:
                 self._field.worked ^= {control}
                 tell(int(word in ("on", "closed")))
 
-            return Step(f"{self._field.plan.table(kind).label(index)} {key} {word}", work)
+            text = f"{self._field.plan.table(kind).label(index)} {key} {word}"
+            return Step(text, work, is_move=self._switching if word == _WORDS[key][1] else bool)
 
         self._toggles.append((control, put(_WORDS[key][0]), put(_WORDS[key][1])))
+
+    def _switching(self) -> bool:
+        return self._field.spent > 0
 
     def steps(self) -> list[Step]:
         worked = self._field.worked
         # The time release may run out at any moment, so the emergency lever frees nothing more.
-        sealed = len(self._field.trains) > 1 and not self._thorough
+        sealed = self._field.crowded() and not self._thorough
         steps = [
             back if control in worked else out
             for control, back, out in self._toggles
