@@ -6,10 +6,21 @@ import pytest
 
 from helpers import mistakes, play
 from parts.test_machines import FORK
-from parts.test_pairs import RING
 
 SENSED = FORK + "machine=none feedback"
 BLIND = FORK + "machine=none"
+RING = """
+option clear_delay=1
+cab 1
+cab 2
+block A start
+block B start
+block C start
+track E A D W
+turnout TW at=W.east normal=B reverse=C feedback
+turnout TE at=E.west normal=C reverse=B feedback
+"""
+SPUR = "cab 1\nblock A start\nblock B\nturnout T1 at=A.east reverse=B "
 BARE = """
 option clear_delay=1
 block A
@@ -96,7 +107,8 @@ def test_wire_gives_it_no_machine(main, tmp_path):
 @pytest.mark.parametrize("words", ["machine=none feedback", "machine=none"])
 def test_sim_and_verify_push_it_over(main, tmp_path, capsys, words):
     path = tmp_path / "ring.layout"
-    path.write_text(RING.replace(" pair=TE", "").replace("feedback", words))
+    path.write_text(RING.replace("feedback", words))
     assert main(["sim", str(path), "--trains", "2", "--minutes", "5", "--json"]) == 0
     assert min(json.loads(capsys.readouterr().out)["block_entries"]) >= 5
+    path.write_text(SPUR + words)
     assert main(["verify", str(path), "--trains", "1"]) == 0

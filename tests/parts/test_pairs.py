@@ -12,16 +12,24 @@ from helpers import SCENARIOS, lines_of, play
 LAYOUT = SCENARIOS / "hardware" / "opposite-pair.layout"
 PANEL = (Path(__file__).parent / "opposite-crossover.xml").read_text()
 ENDS = "".join(f"block {name}\n" for name in ("N1", "N2", "S1", "S2", "D", "E"))
-RING = """
-option clear_delay=1
+CROSSOVER = """
+cab 1
+block N1 start
+block N2
+block S1
+block S2
+turnout TA at=N1.east normal=N2 reverse=TB.normal pair=TB feedback
+turnout TB at=S2.west reverse=S1 feedback
+"""
+OVALS = """
 cab 1
 cab 2
 block A start
-block B start
 block C start
-track E A D W
-turnout TW at=W.east normal=B reverse=C pair=TE feedback
-turnout TE at=E.west normal=C reverse=B feedback
+track N2 A B N1
+track S2 C D S1
+turnout TA at=N1.east normal=N2 reverse=TB.normal pair=TB feedback
+turnout TB at=S2.west reverse=S1 feedback
 """
 
 
@@ -81,9 +89,11 @@ def test_the_control_table_has_both_routes():
     }
 
 
-@pytest.mark.parametrize("command", ["verify --trains 1", "sim --trains 2 --minutes 4"])
-def test_trains_run_over_one(main, tmp_path, command):
-    (tmp_path / "ring.layout").write_text(RING)
+@pytest.mark.parametrize(
+    ("command", "text"), [("verify --trains 1", CROSSOVER), ("sim --trains 2 --minutes 4", OVALS)]
+)
+def test_trains_run_over_one(main, tmp_path, command, text):
+    (tmp_path / "ring.layout").write_text(text)
     assert main([*command.split(), str(tmp_path / "ring.layout")]) == 0
 
 
