@@ -77,9 +77,7 @@ class Turnouts:
         # Each gives what locks a turnout, as in "is locked by ...", or "" if it does not.
         self.locks: list[Callable[[int], str]] = []
         self.lever_locks: list[Callable[[int], str]] = []  # asked only as a lever is moved
-        self.solenoid = bytes(
-            [plan.wiring.has("turnout", "coils", t, count) for t in range(count)]
-        )
+        self.solenoid = bytes([plan.wiring.has("turnout", "coils", t, count) for t in range(count)])
         self._plan = plan
         self._holds = holds
         self._entered = trains.entered

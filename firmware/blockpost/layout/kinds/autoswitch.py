@@ -34,7 +34,9 @@ def add(builder: "Builder", statement: "Statement") -> None:
     take(builder, turnout, statement)
     label = turnouts.label(turnout)
     if turnouts["hand"][turnout]:
-        raise Mistake(f"{label} is worked by hand; take the word hand off it, and give it a machine")
+        raise Mistake(
+            f"{label} is worked by hand; take the word hand off it, and give it a machine"
+        )
     if switches["approach"][index] == turnouts["end"][turnout] >> 1:
         raise Mistake(f"{label} lies in the approach= block; name the block where the train waits")
 
