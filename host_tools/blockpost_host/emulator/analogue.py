@@ -2,11 +2,10 @@
 
 import random
 
-from blockpost.io.devices.cabs import DEAD_BAND, TRAVEL
-
 _FULL = 65535
 _OFFSET = 420  # a grounded input of a real Pico reads 180 to 470
 _NOISE = 48
+_DIAL = (2048, 61440)  # the reading at which the speeds begin, and how far they reach
 
 
 class Converter:
@@ -25,4 +24,4 @@ def knob_level(share: float) -> float:
     """A hand turns it until the speed is this share of the top, or else against an end stop."""
     if not 0 < share < 1:
         return float(share > 0)
-    return (DEAD_BAND + share * TRAVEL - _OFFSET) / (_FULL - 2 * _OFFSET)
+    return (_DIAL[0] + share * _DIAL[1] - _OFFSET) / (_FULL - 2 * _OFFSET)
