@@ -213,3 +213,26 @@ def test_unseen_cars_that_lead_within_the_kept_blocks_excuse_nothing(keep, verdi
 def test_overhang_excuses_nothing_on_plain_track():
     lines = "place X A east; place CARS C east at=197 engine=no"
     assert judged(lines, "track A B C", overdrive_east) == (["collision"], set())
+
+
+@pytest.mark.parametrize(
+    ("hidden", "verdict"),
+    [
+        ("fault unseen X", ([], {"unseen_cars"})),
+        ("wait 0", (["turnout_moved_under_train"], set())),
+    ],
+)
+def test_without_bias_cars_proved_absent_stay_hidden_until_their_block_has_power(hidden, verdict):
+    lines = f"place X B east length=180; start 1 B east; vacant all; {hidden};"
+    lines += "input cab 1 throttle=15; until train X blocks=OS; until train X blocks=OS,C; wait 3;"
+    lines += "input cab 1 throttle=0; wait 3; mend all"
+    assert judged(lines, LINE + "option bias=no", throw_regardless) == verdict
+
+
+@pytest.mark.parametrize(
+    ("throttle", "verdict"), [(1, ([], {"dead_detector"})), (0, (["collision"], set()))]
+)
+def test_hidden_cars_that_show_again_are_excused_only_before_a_moving_train(throttle, verdict):
+    lines = "place X B east; place P C east engine=no; fault dead C; wait 2; start 1 B east;"
+    lines += f"input cab 1 throttle={throttle}; wait 2; mend all; wait 1"
+    assert judged(lines, ROW, overdrive_east) == verdict

@@ -138,3 +138,20 @@ def test_an_engine_is_cut_off_by_hand():
         perform(session, "cut X MORE")
     with pytest.raises(Mistake, match="has no engine"):
         perform(session, "cut VANS MORE")
+
+
+def test_a_train_that_coasts_unseen_over_a_gap_is_found_with_advance():
+    session = settled("option stop=clear bias=no\ncab 1\nblock A start\ntrack A B C D E F A")
+    operations = Operations(session, 1, seed=1)
+    (train,) = operations.trains
+    operations.advance(MINUTE // 3)
+    while not 560 < train.nose < 590:
+        operations.advance(100)
+    session.order("stop")
+    operations.advance(3000)
+    session.order("resume")
+    before = train.entries
+    operations.advance(MINUTE)
+    moves = operations.log.moves
+    assert train.entries > before and (moves["advance"], moves["retaken"]) == (1, 0)
+    assert session.violations == []

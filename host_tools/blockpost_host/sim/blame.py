@@ -49,6 +49,7 @@ class Blame:
         self._false_entries: set[int] = set()  # connected blocks that read occupied while empty
         # Blocks that went to another cab while a train was hidden in them, until it has left.
         self._given_away: dict[tuple[Train, int], str] = {}
+        self._mistaken: set[tuple[Train, int]] = set()  # those in which it has since shown again
         # Blocks that a train's cab let go while it was hidden in them, and has not had since.
         self._disowned: dict[tuple[Train, int], str] = {}
         # Blocks that have been proved clear with a train's wheels in them, until those show or go.
@@ -168,23 +169,40 @@ class Blame:
         before = self._stuck
         self._stuck = {world.plan.blocks.find(name) for k, name in world.faults if k == "stuck"}
         for block in self._stuck - before:
-            moving = any(self._moving_until.get(cab, 0) > now for cab in world.feeds[block].cabs)
+            moving = any(map(self._has_had_power, world.feeds[block].cabs))
             if moving and not world.detected(block):
                 self._false_entries.add(block)
         self._false_entries = {block for block in self._false_entries if world.feeds[block].cabs}
 
     def _note_given_away(self) -> None:
-        """When such a train shows again, it looks just like the other cab's train entering."""
-        world, before = self._session.world, self._given_away
-        self._given_away = {}
+        world, before, mistaken = self._session.world, self._given_away, self._mistaken
+        self._given_away, self._mistaken = {}, set()
         for train in world.trains:
-            own = {cab for block in train.seen_in for cab in world.feeds[block].cabs}
+            shown = [block for block in train.seen_in if not self._unseen(train, block)]
+            own = {cab for block in shown for cab in world.feeds[block].cabs}
             for block in {end >> 1 for end in train.wheels_on}:
-                cause = before.get((train, block), "")
-                if not cause and world.feeds[block].cabs - own:
-                    cause = self._hidden(train, block)
+                key = train, block
+                cause = before.get(key, "")
+                if block not in shown:
+                    if not cause and world.feeds[block].cabs - own:
+                        cause = self._hidden(train, block)
+                elif cause and self._passes_for_another(train, block, key in mistaken):
+                    self._mistaken.add(key)
+                else:
+                    cause = ""
                 if cause:
-                    self._given_away[train, block] = cause
+                    self._given_away[key] = cause
+
+    def _passes_for_another(self, train: Train, block: int, did_before: bool) -> bool:
+        """It shows again, but so would a train that is there too, or had the power to enter."""
+        world = self._session.world
+        others = [other for other in world.trains_in[block] if other is not train]
+        if any(end >> 1 == block for other in others for end in other.wheels_on):
+            return True
+        return any(did_before or self._has_had_power(cab) for cab in world.feeds[block].cabs)
+
+    def _has_had_power(self, cab: int) -> bool:
+        return self._moving_until.get(cab, 0) > self._session.clock.now
 
     def _note_disowned(self) -> None:
         """When that end of the train shows again, it looks just like parked stock."""

@@ -119,7 +119,7 @@ class Conductor:
         return True
 
     def _show_front(self, shown: dict[str, str]) -> bool:
-        """Without bias, it may have coasted unseen into the block ahead. A little power shows it."""
+        """Without bias, it may have coasted unseen into the next block; a little power shows it."""
         lineside, ahead = self._lineside, shown["blocks"].split(",")[-1]
         if lineside.plan.options["bias"] or shown["alarm"] != "off" or self._nudged:
             return False
