@@ -48,6 +48,15 @@ def test_a_train_that_is_advanced_does_not_draw_on_since_it_may_be_far_in():
     )
 
 
+def test_stock_put_down_ahead_of_a_lost_train_is_not_that_train():
+    run(
+        LINE,
+        """place T A east; start 1 A east; fault dead A; until cab 1 alarm=lost
+        mend all; place CARS B east engine=no; reset 1
+        expect cab 1 front=A aspect=red; expect block B cab=none stock=yes""",
+    )
+
+
 def test_advance_is_refused_when_nothing_has_filled():
     run(
         LINE,

@@ -69,9 +69,9 @@ class Following:
                 return
             if cab.moving and not just_sighted:
                 return
-            if cab.train.alarm == LOST or (self._trains.entered[block] and was != CLEAR):
-                return  # it is only seen again
             if self._trains.entered[block]:
+                if cab.train.alarm == LOST or was != CLEAR:
+                    return  # it is only seen again
                 self._stock.add(block, SUSPECT)
                 self.judge(cab.train)
                 return
