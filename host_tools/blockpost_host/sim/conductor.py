@@ -24,11 +24,26 @@ class Conductor:
         self._amiss: tuple[str, int] | None = None  # the cab's state, and since when
         self._released = False  # by this conductor, so as to take the train up afresh
         self._nudged = False
+        self._vouched = False  # for blocks that hold loose cars too
 
     def switch(self, on: bool) -> None:
+        """It stays on among cars of which the controller may know nothing."""
+        self._vouched = self._vouched and self._among_cars()
+        on = on or self._vouched
         if on != self.switching:
             self.switching = on
             self._lineside.type(f"switching {self._name} {'on' if on else 'off'}")
+
+    def _among_cars(self) -> bool:
+        return any(self._lineside.loose_cars(end >> 1) for end in self._train.wheels_on)
+
+    def _give_word(self, line: str) -> bool:
+        """A command that tells the controller that what it detects is this train."""
+        accepted = self._lineside.type(line)
+        if accepted and self._among_cars():
+            self._vouched, self.switching = True, False
+            self.switch(True)
+        return accepted
 
     def in_order(self, shown: dict[str, str]) -> bool:
         """May the train be driven, as its cab shows now?"""
@@ -102,15 +117,20 @@ class Conductor:
             parted = any(lineside.loose_cars(lineside.plan.blocks.find(name)) for name in blocks)
             word = "uncouple" if parted else "whole"
             return self._say(word, f"{word} {self._name}")
-        if self._advance() if self.strays(shown) else self._show_front(shown):
+        if self._advance(shown) if self.strays(shown) else self._show_front(shown):
             return True
         return shown["alarm"] != "off" and self._say("reset", f"reset {self._name}")
 
-    def _advance(self) -> bool:
+    def _advance(self, shown: dict[str, str]) -> bool:
         """Rule T1 has taken the train's own front for stock."""
+        lineside, ends = self._lineside, self._train.wheels_on
+        heading = lineside.heading(lineside.plan.blocks.find(shown["lead"]))
+        if heading ^ 1 in ends:
+            ends = [end ^ 1 for end in reversed(ends)]
+        beyond = ends[ends.index(heading) + 1 :] if heading in ends else ends
         why = self._log.why(self._train)
-        ours = any(f"block {name} filled" in why for name in self._under_train())
-        if not (ours and self._lineside.type(f"advance {self._name}")):
+        ours = any(f"block {self._names[end >> 1]} filled" in why for end in beyond)
+        if not (ours and self._give_word(f"advance {self._name}")):
             return False
         if self._nudged:
             self._log.note("advance")
@@ -144,15 +164,15 @@ class Conductor:
     def _take_up(self) -> None:
         """`start CAB`, or else `take` with the engine in front."""
         lineside, train = self._lineside, self._train
-        if not (self._released or self._misremembered()) and self._say(
-            "restarted", f"start {self._name}"
-        ):
+        if not (self._released or self._misremembered()) and self._give_word(f"start {self._name}"):
+            self._log.note("restarted")
             return
         ends = train.wheels_on[::-1] if train.engine_leads else [e ^ 1 for e in train.wheels_on]
         if any(lineside.other_engine(end >> 1, train) for end in ends):
             return
         blocks, why = ",".join(self._names[end >> 1] for end in ends), self._log.why(train)
-        if lineside.type(f"take {self._name} {blocks} {SIDES[ends[0] & 1]}") and not self._released:
+        taken = self._give_word(f"take {self._name} {blocks} {SIDES[ends[0] & 1]}")
+        if taken and not self._released:
             self._log.remedy("taken", train, why)
 
     def _misremembered(self) -> bool:

@@ -45,7 +45,7 @@ class Logbook:
         self._session = session
         self._story = story
         self._troubled_until = 0
-        self._mishandled_until: dict[Train, int] = {}
+        self._derailed_until: dict[Train, int] = {}
         session.world.checkers.listeners.append(self._violated)
 
     @property
@@ -63,13 +63,14 @@ class Logbook:
         """There is a fault now."""
         self._troubled_until = self._session.clock.now + _AFTERMATH_MS
 
-    def _violated(self, _: Violation, scene: Scene) -> None:
+    def _violated(self, violation: Violation, scene: Scene) -> None:
         self.trouble()
-        self._mishandled_until.update(dict.fromkeys(scene.trains, self._troubled_until))
+        if violation.kind == "turnout_moved_under_train":
+            self._derailed_until.update(dict.fromkeys(scene.trains, self._troubled_until))
 
-    def in_accident(self, train: Train) -> bool:
-        """Has it lately been in a violation? That is reported, and its wreck need not be."""
-        return train.wrecked or self._session.clock.now < self._mishandled_until.get(train, 0)
+    def is_wreck(self, train: Train) -> bool:
+        """Has it hit something, or have points lately moved under it?"""
+        return train.wrecked or self._session.clock.now < self._derailed_until.get(train, 0)
 
     def why(self, train: Train) -> str:
         return "; ".join(self._session.command("why cab " + train.name).lines)

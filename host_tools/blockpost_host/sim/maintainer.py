@@ -59,7 +59,7 @@ class Maintainer:
                 self._placed_at[engineer] = now
             if train not in lineside.world.trains:
                 self._put_back(engineer)
-            elif now > self._placed_at[engineer] + _WRECK_MS and lineside.log.in_accident(train):
+            elif now > self._placed_at[engineer] + _WRECK_MS and lineside.log.is_wreck(train):
                 self._lift(engineer, "wrecked")
             elif now > self._progress[engineer][1] + STARVED_MS:
                 self._lift(engineer, "stuck" if engineer.place else "lost")
