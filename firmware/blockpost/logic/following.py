@@ -115,6 +115,9 @@ class Following:
         occupied, met = self._state[block] != CLEAR, self._stock.mark[block]
         if holds.barred[cab.index]:
             holds.bar(cab.index, False)
+        crept = train.crept
+        if crept != NONE and crept != block and self._state[crept] and holds.holder[crept] == NONE:
+            self._stock.add(crept, MET)  # it may have been in among them
         trains.advance(train, block, IN if occupied else LED)
         if met:
             self._meet(cab, block, occupied)

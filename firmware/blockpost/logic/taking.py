@@ -184,22 +184,20 @@ class Taking:
 
     def _guarded_ahead(self, leaving: int) -> "list[int]":
         """T4: the blocks beyond this end where a parked train there has its unseen cars."""
-        front, ahead = self._roster.parked_in(leaving >> 1), []
-        if front != NONE:
-            _, _, was, seen, facts = self._roster.parked[front]
-            while ("leads", BOTH) not in facts:
-                onward = self._track.beyond[leaving] ^ 1
-                if not self._track.lined[leaving]:
-                    self._need_proven(*[end ^ side for end in was for side in (0, 1)])
-                    break
-                if (
-                    onward >> 1 in seen
-                    or onward in ahead
-                    or not (onward in was or onward ^ 1 in was)
-                ):
-                    break
-                ahead.append(onward)
-                leaving = onward
+        front = self._roster.parked_in(leaving >> 1)
+        if front == NONE:
+            return []
+        _, _, was, seen, facts = self._roster.parked[front]
+        if ("leads", int(leaving in was)) not in facts:
+            return []  # they are behind it
+        exits = list(was) if leaving in was else [end ^ 1 for end in reversed(was)]
+        ahead = exits[exits.index(leaving) + 1 :]
+        if any(end >> 1 in seen for end in ahead):
+            return []  # only a part of it is taken
+        for rear, fore in zip([leaving] + ahead, ahead):
+            self._need_proven(rear, fore ^ 1)
+            if self._track.beyond[rear] != fore ^ 1 or not self._track.lined[rear]:
+                return ahead[: ahead.index(fore)]
         return ahead
 
     def choose(self, block: int) -> None:
@@ -242,6 +240,9 @@ class Taking:
         sides = {end & 1 for end in exits if not plan.blocks["polarity"][end >> 1]}
         if len(sides) > 1:
             raise Refused("the train stands across both gaps of a reversing block; shorten it")
+        if not sides and plan.options["keep"] and self._track.lined[exits[0] ^ 1]:
+            behind = self._track.beyond[exits[0] ^ 1]  # its unseen cars need feeding too
+            side = side if plan.blocks["polarity"][behind >> 1] else behind & 1
         direction = sides.pop() if sides else side
         kept = self.kept_behind(exits, direction, vouched)
         for end in kept:
@@ -275,7 +276,8 @@ class Taking:
             if self._occupancy.shows(block) or self._stock.mark[block] & (MET | SUSPECT):
                 break  # an engine parked there would move
             if rear & 1 != direction and not plan.blocks["polarity"][block]:
-                break
+                label = self._label(block)
+                raise Refused(f"unseen cars may stand in {label}, which needs the other polarity")
             holder, cause = self._holds.holder[block], self._unavailable(block)
             if holder != NONE and not (
                 self._trains.entered[block] or self._cabs.all[holder].moving
