@@ -69,9 +69,9 @@ class Following:
                 return
             if cab.moving and not just_sighted:
                 return
-            if cab.train.alarm == LOST or (self._trains.entered[block] and was != CLEAR):
-                return  # it is only seen again
             if self._trains.entered[block]:
+                if cab.train.alarm == LOST or was != CLEAR:
+                    return  # it is only seen again
                 self._stock.add(block, SUSPECT)
                 self.judge(cab.train)
                 return
@@ -115,6 +115,9 @@ class Following:
         occupied, met = self._state[block] != CLEAR, self._stock.mark[block]
         if holds.barred[cab.index]:
             holds.bar(cab.index, False)
+        crept = train.crept
+        if crept != NONE and crept != block and self._state[crept] and holds.holder[crept] == NONE:
+            self._stock.add(crept, MET)  # it may have been in among them
         trains.advance(train, block, IN if occupied else LED)
         if met:
             self._meet(cab, block, occupied)
