@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from blockpost.platform import Platform
 
 _BUDGET_US = const(800)  # no new piece of work is begun after this much of a scan
+_STALL_US = const(15_000)
+_GRACE_SCANS = const(10)  # they outlast the debounce
 
 
 class Controller:
@@ -26,6 +28,7 @@ class Controller:
         self._ticks_us = platform.time.ticks_us
         self.suspended = False
         self._behind = False  # the last scan ran out of time
+        self._grace = 0
         self._untidy = ROUNDS  # work has been done, which may have cluttered the heap
         self.flash_fault = ""  # what went wrong with the last write
         self.stand_in: Any = None  # works the pins in the logic's place
@@ -124,14 +127,22 @@ class Controller:
         io, railroad = self.io, self.railroad
         now = railroad.timers.now = (ticks - self._epoch) & CLOCK_MASK
         io.read(now)
+        if self._grace:
+            # An edge may have waited through the stall, so nothing slow begins as it settles.
+            self._grace -= 1
+            if io.inputs.settling and not io.inputs.untold:
+                self._behind = True
+                return
         # Commands come last, so each sees a railroad that has caught up with its inputs.
         while io.step() or railroad.step() or self.console.step():
             self._untidy = ROUNDS
             if self.suspended or self.stand_in:
                 self._behind = True
                 return
-            if (self._ticks_us() - started) & CLOCK_MASK > _BUDGET_US:
+            took_us = (self._ticks_us() - started) & CLOCK_MASK
+            if took_us > _BUDGET_US:
                 self._behind = True
+                self._grace = _GRACE_SCANS if took_us > _STALL_US else 0
                 break
         io.write(now)
         if railroad.memory.unsaved:
