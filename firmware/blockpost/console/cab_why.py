@@ -21,6 +21,7 @@ _ALARMS = (
     "parted: the clear track inside it is more than option longest= (rule T3)",
     "overrun: a train has passed red",
     "lost: it vanished",
+    "overload: its power was cut for a short circuit",
 )
 
 
@@ -31,6 +32,15 @@ def why_idle(railroad: "Railroad", index: int) -> str:
     text = f"it has no train; take one up with: start {name} BLOCK east|west"
     doubt = railroad.roster.doubts.get(index)
     return f"{doubt}; {text}, or with take" if doubt else text
+
+
+def why_alarm(railroad: "Railroad", cab: "Cab") -> "Iterator[str]":
+    alarm, name = cab.train.shown_alarm(), railroad.plan.cabs.names[cab.index]
+    if alarm == ENTERED:
+        yield "alarm " + _ALARMS[ENTERED]
+    elif alarm:
+        cure = railroad.alarms.cause(cab.train) or "type reset " + name
+        yield f"alarm {_ALARMS[alarm]}; {cure}"
 
 
 def _hangs_out(railroad: "Railroad", cab: "Cab") -> bool:
@@ -87,11 +97,10 @@ def restraints(railroad: "Railroad", cab: "Cab") -> "Iterator[str]":
     if railroad.cabs.stopped:
         first = "let the stop button up, and " if railroad.orders.stop_held else ""
         yield f"everything is stopped; {first}type resume"
-    if train.alarm == ENTERED:
-        yield "alarm " + _ALARMS[ENTERED]
-    elif train.alarm:
-        cure = railroad.alarms.cause(train) or "type reset " + name
-        yield f"alarm {_ALARMS[train.alarm]}; {cure}"
+    yield from why_alarm(railroad, cab)
+    under = railroad.obstructions.under(cab) if railroad.obstructions else NONE
+    if under != NONE:
+        yield railroad.plan.blocks.label(under) + " is obstructed, with the train in it"
     yield from _of_stock(railroad, cab, name)
     if train.mode == PARKING:
         yield "it will be parked as soon as it stands"

@@ -93,7 +93,7 @@ class Session:
             for place, lead in enumerate(leads):
                 if lead >> 1 == pin:
                     self._tell(f"{label_of(self._io, kind, key, place)} is {'on' if on else 'off'}")
-                    if on and (kind, key) == ("system", "stop"):
+                    if on and (kind, key) in (("system", "stop"), ("cab", "overload")):
                         self.run(None)
         return True
 

@@ -37,7 +37,8 @@ def _faults(railroad: "Railroad", signal: int) -> "Iterator[str]":
         return  # released while we spoke
     block = routes.occupied(routes.overlaps[end])
     if block != NONE:
-        yield f"{plan.blocks.label(block)}, the overlap of {routes.paths.label(end)}, is occupied"
+        state = "obstructed" if block in railroad.track.obstructed else "occupied"
+        yield f"{plan.blocks.label(block)}, the overlap of {routes.paths.label(end)}, is {state}"
     if end < len(routes.unlit) and routes.unlit[end]:
         yield f"the lamp of {routes.paths.label(end)} is not proved"
 

@@ -39,7 +39,7 @@ def _cab(railroad: "Railroad", index: int) -> "Pairs":
         ("aspect", ASPECTS[cab.aspect]),
         ("limit", railroad.cabs.limit_words[cab.limit]),
         ("speed", str(railroad.drive.mph(index))),
-        ("alarm", ALARMS[train.alarm]),
+        ("alarm", ALARMS[train.shown_alarm()]),
         ("throttle", str(railroad.drive.throttle[index])),
         ("forestall", OFF_ON[cab.forestall]),
         ("moving", NO_YES[cab.moving]),
@@ -67,6 +67,7 @@ def _block(railroad: "Railroad", block: int) -> "Pairs":
         ("failed", NO_YES[railroad.track.failed[block]]),
         ("stock", NO_YES[railroad.stock.mark[block] != 0]),
         ("parked", name_or_none(railroad.plan.blocks, railroad.roster.parked_in(block))),
+        ("obstructed", NO_YES[block in railroad.track.obstructed]),
     ]
 
 
@@ -112,7 +113,7 @@ def _system(railroad: "Railroad", _: int) -> "Pairs":
         ("stopped", NO_YES[railroad.cabs.stopped]),
         ("parking", PARKING[railroad.archive.parking]),
         ("timing", LAMP[railroad.occupancy.lamp]),
-        ("alarm", OFF_ON[any(train.alarm for train in railroad.trains.all)]),
+        ("alarm", OFF_ON[any(train.shown_alarm() for train in railroad.trains.all)]),
         ("wiring", "generated" if railroad.plan.wiring.generated else "given"),
     ]
 

@@ -1,6 +1,6 @@
 """`why`: the rule and the object that hold a train, a signal or a turnout, in plain words."""
 
-from blockpost.console.cab_why import restraints, why_idle
+from blockpost.console.cab_why import restraints, why_alarm, why_idle
 from blockpost.console.console import arguments
 from blockpost.layout.names import choose
 from blockpost.layout.plan import BY_FINGER
@@ -114,6 +114,7 @@ _PLAIN = {
     "inside a block that has a polarity relay (rule 6)",
     rulebook.LOCKED: "is locked for another move",
     rulebook.FAILED: "has failed wiring",
+    rulebook.OBSTRUCTED: "is obstructed: its bridge or door is open",
 }
 
 
@@ -138,6 +139,7 @@ def why_cab(console: "Console", index: int) -> "Reply":
     failed = railroad.control.failed_block(cab)
     if cab.train.front == NONE:
         yield why_idle(railroad, index)
+        yield from why_alarm(railroad, cab)
         return
     if cab.broken or failed != NONE:
         what = plan.cabs.label(index) if cab.broken else plan.blocks.label(failed)

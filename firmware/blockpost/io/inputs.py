@@ -1,13 +1,14 @@
 """The input image: debounces what the drivers read, and hands each change to its device."""
 
 from blockpost.compat import const, micropython, ptr8
-from blockpost.logic.timers import CLOCK_MASK
+from blockpost.logic.timers import CLOCK_MASK, NEVER_MS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
 _STEADY_MS = const(3)
+_BOUNCE_MS = const(20)  # after a change, a contact is not listened to for this long
 
 
 @micropython.viper
@@ -49,6 +50,15 @@ def _take_change(stable: ptr8, told: ptr8, size: int) -> int:
     return -1
 
 
+@micropython.viper
+def _copy(source: ptr8, target: ptr8, size: int) -> object:
+    place = 0
+    while place < size:
+        target[place] = source[place]
+        place += 1
+    return None
+
+
 class Inputs:
     def __init__(self, size: int) -> None:
         self.raw = bytearray(size)  # drivers write pin levels here
@@ -65,6 +75,8 @@ class Inputs:
         self._warning = False
         self._early: dict[int, Callable[[int, int], None]] = {}  # by handler
         self._used = bytearray(size)
+        self._heard = bytearray(size)  # those used, less any that may be bouncing
+        self._deaf_from = -1
         self._opened = 0
         self._handlers: list[Callable[[int, int], None]] = []
         self._bound: dict[int, int] = {}  # by pin: index << 8 | handler << 1 | inverted
@@ -74,6 +86,7 @@ class Inputs:
         if handler not in self._handlers:
             self._handlers.append(handler)
         self._used[lead >> 4] |= 1 << (lead >> 1 & 7)
+        self._heard[lead >> 4] = self._used[lead >> 4]
         self._bound[lead >> 1] = index << 8 | self._handlers.index(handler) << 1 | lead & 1
 
     def warn_of(
@@ -102,7 +115,10 @@ class Inputs:
         self.priming = False
 
     def sample(self, now: int) -> None:
-        if not self.settling and self.raw == self._last:
+        if self._deaf_from >= 0 and (now - self._deaf_from) & CLOCK_MASK >= _BOUNCE_MS:
+            self._deaf_from = -1
+            _copy(self._used, self._heard, self._size)
+        elif not self.settling and self.raw == self._last:
             return
         due = not self.settling or (now - self._opened) & CLOCK_MASK >= _STEADY_MS
         if due:
@@ -110,12 +126,15 @@ class Inputs:
             if self.settling:
                 self.untold = self._warning = True
         self.settling = _sift(
-            self.raw, self._last, self._stable, self._held, self._used, self._size, 1 if due else 0
+            self.raw, self._last, self._stable, self._held, self._heard, self._size, int(due)
         )
 
     def idle_ms(self, now: int) -> int:
-        """While `settling`."""
-        return max(0, _STEADY_MS - ((now - self._opened) & CLOCK_MASK))
+        if self.settling:
+            return max(0, _STEADY_MS - ((now - self._opened) & CLOCK_MASK))
+        if self._deaf_from >= 0:
+            return max(0, _BOUNCE_MS - ((now - self._deaf_from) & CLOCK_MASK))
+        return NEVER_MS
 
     def step(self) -> bool:
         """Tell one change."""
@@ -136,6 +155,9 @@ class Inputs:
             return False
         bound = self._bound[change >> 1]
         on = (change ^ bound) & 1
+        if not (self.priming or bound >> 1 & 0x7F in self._early):  # a detector is always heard
+            self._heard[change >> 4] &= ~(1 << (change >> 1 & 7))
+            self._deaf_from = self._opened
         if not (self.spy and self.spy(change >> 1, on)):
             self._handlers[bound >> 1 & 0x7F](bound >> 8, on)
         return True

@@ -6,7 +6,6 @@ from blockpost.io.inputs import Inputs
 from blockpost.io.outputs import FLASH_MS, Outputs
 from blockpost.layout.table import NONE
 from blockpost.layout.wiring import IN, OUT, PWM
-from blockpost.logic.timers import NEVER_MS
 from blockpost.marks import OUTSIDE
 
 TYPE_CHECKING = False
@@ -169,7 +168,7 @@ class Io:
         now = self.now
         if self.inputs.untold or self.outputs.dirty:
             return 0
-        idle = self.inputs.idle_ms(now) if self.inputs.settling else NEVER_MS
+        idle = self.inputs.idle_ms(now)
         if self.outputs.flashers or self.flash_listeners:
             idle = min(idle, FLASH_MS - now % FLASH_MS)
         for driver in self.drivers:

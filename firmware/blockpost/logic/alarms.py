@@ -5,7 +5,7 @@ from blockpost.layout.table import NONE
 from blockpost.logic.occupancy import CLEAR, DETECTED
 from blockpost.logic.rulebook import SHUNT_ROUTE
 from blockpost.logic.stock import FOUND
-from blockpost.logic.trains import ENTERED, NO_ALARM, OVERRUN, PARTED
+from blockpost.logic.trains import ENTERED, OVERRUN, PARTED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -102,6 +102,10 @@ class Alarms:
     def cause(self, train: "Train") -> str:
         """What still stands in the way of a reset; empty if nothing."""
         plan = self._plan
+        if train.shorted:
+            return "its overload input is still on; find the short"
+        if not train.alarm:
+            return ""
         if train.alarm == ENTERED:
             return "the forestall button is still held; let it go"
         if train.alarm == PARTED and self._has_parted(train):
@@ -123,5 +127,6 @@ class Alarms:
         cause = self.cause(train)
         if cause:
             raise Refused(f"{self._plan.cabs.label(train.index)}: {cause}")
-        self._trains.creep(train, NONE)
-        self._trains.set_alarm(train, NO_ALARM)
+        if train.alarm:
+            self._trains.creep(train, NONE)
+        self._trains.reset(train)

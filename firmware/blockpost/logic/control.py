@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from blockpost.logic.following import Following
     from blockpost.logic.holds import Holds
     from blockpost.logic.lookout import Lookout
+    from blockpost.logic.obstructions import Obstructions
     from blockpost.logic.occupancy import Occupancy
     from blockpost.logic.track import Track
     from blockpost.logic.turning import Turning
@@ -55,6 +56,7 @@ class Control:
         lookout: "Lookout",
         feeds: "Feeds",
         diamonds: "Diamonds | None",
+        obstructions: "Obstructions | None",
         following: "Following",
         connection: "Connection",
         turning: "Turning",
@@ -66,6 +68,7 @@ class Control:
         self._look = lookout.look
         self._pausing = feeds.pausing
         self._diamonds = diamonds
+        self._obstructions = obstructions
         self._follow = following.follow
         self._reach = connection.reach
         self._turning = turning
@@ -135,7 +138,7 @@ class Control:
         cab.reason = reason
         cab.after_reason = after_reason
         _, _, _, aspect, limit = RULE_FOR[4 * CONDITION[reason] + CONDITION[after_reason]]
-        cut = self._cabs.stopped or train.alarm != 0
+        cut = self._cabs.stopped or train.alarm != 0 or train.shorted or train.tripped
         barred = holds.barred[cab.index]
         if cab.switching and reason == OCCUPIED and train.mode == ON_SIGHT:
             reason = self.beyond_stock(cab)[0]
@@ -150,6 +153,8 @@ class Control:
             limit = STOP if barred else self._limit_at_red(cab, reason)
             if reason >= DIAMOND and limit == STOP:
                 cut = cut or bool(barred or self._track.unproven[train.front])
+        if self._track.obstructed and self._obstructions and self._obstructions.stops(cab, reason):
+            aspect, cut = FLASHING_RED, True
         if cut or cab.turning or self._pausing[cab.index] or train.mode == PARKING:
             limit = STOP
         elif self._state[train.tail] == UNPROVED and train.tail != train.front:

@@ -163,6 +163,8 @@ class Drive:
             self._timers.start(timer, roll_ms)
 
     def _duty(self, index: int, speed: int) -> int:
+        if not speed:
+            return 0  # the curve may start above it, past a motor's dead zone
         low = low_duty = 0
         for mph, duty in self._curve[index]:
             high = mph * _PER_MPH

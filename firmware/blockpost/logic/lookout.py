@@ -9,6 +9,7 @@ from blockpost.logic.rulebook import (
     FAILED,
     FREE,
     HELD,
+    OBSTRUCTED,
     OCCUPIED,
     OWN_TAIL,
     UNPROVEN,
@@ -70,6 +71,8 @@ class Lookout:
         if entry < 0:
             return BUFFER
         block = entry >> 1
+        if block in track.obstructed:
+            return OBSTRUCTED
         holder = self._holder[block]
         if holder != NONE and holder != cab:
             return HELD
@@ -134,7 +137,8 @@ class Lookout:
     def may_join(self, cab: "Cab", leaving: int) -> bool:
         """Could the block, with the train heading for this end, be fed by the cab?"""
         block = leaving >> 1
-        if self._holder[block] != NONE or self._track.failed[block]:
+        track = self._track
+        if self._holder[block] != NONE or track.failed[block] or block in track.obstructed:
             return False
         alone = self.crossed_by(block) == NONE and self.coupler(block, cab.index) == NONE
         return alone and self.suits(cab, leaving ^ 1)

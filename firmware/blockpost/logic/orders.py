@@ -80,7 +80,7 @@ class Orders:
             self._events.emit(self._on_switching, index, bool(on))
 
     def reset(self, cab: "Cab") -> None:
-        if cab.train.alarm:
+        if cab.train.shown_alarm():
             self._alarms.reset(cab.train)
             self._drive.latch(cab.index)
 

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from blockpost.logic.autoswitches import Autoswitches
     from blockpost.logic.diamonds import Diamonds
     from blockpost.logic.locks import Locks
+    from blockpost.logic.obstructions import Obstructions
     from blockpost.logic.routes import Routes
     from blockpost.logic.signals import Signals
     from blockpost.logic.single_track import SingleTrack
@@ -47,6 +48,7 @@ class Railroad:
 
     # These are imported and made only where they are needed.
     diamonds: "Diamonds | None" = None
+    obstructions: "Obstructions | None" = None
     singles: "SingleTrack | None" = None
     signals: "Signals | None" = None
     routes: "Routes | None" = None
@@ -83,8 +85,8 @@ class Railroad:
         self.turning = turning = Turning(*known, lookout, feeds, turnouts, self.signals, following)
         self.connection = connection = Connection(*known, lookout, feeds, turning)
         self.control = Control(
-            core, track, holds, occupancy, cabs, lookout, feeds, self.diamonds, following,
-            connection, turning,
+            core, track, holds, occupancy, cabs, lookout, feeds, self.diamonds, self.obstructions,
+            following, connection, turning,
         )  # fmt: skip
         self.orders = Orders(core, track, holds, trains, occupancy, cabs, alarms, drive)
         self.coupling = Coupling(*known, lookout, alarms, following)
@@ -112,6 +114,10 @@ class Railroad:
             from blockpost.logic.diamonds import Diamonds
 
             self.diamonds = Diamonds(track, holds, self.trains, self.stock, self.occupancy, lookout)
+        if plan.wiring.get("block", "obstructed"):
+            from blockpost.logic.obstructions import Obstructions
+
+            self.obstructions = Obstructions(core, track, holds, self.occupancy)
         if plan.table("single"):
             from blockpost.logic.single_track import SingleTrack
 

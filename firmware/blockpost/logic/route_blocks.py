@@ -182,7 +182,7 @@ class RouteBlocks:
     def hindrance(self, block: int) -> int:
         """FREE, or the reason for which a locked block keeps its signal at stop."""
         holds = self._holds
-        if self._track.failed[block]:
+        if self._track.failed[block] or block in self._track.obstructed:
             return OCCUPIED
         if self.exit[block] == self._routes.paths.at[self.owner[block]]:
             pass  # right round an oval: what stands here is the train itself

@@ -239,6 +239,8 @@ class RouteSetting:
             return f"{plan.table('lock').label(lock)} in {label} is not secured"
         if self._track.failed[block]:
             return label + " has failed wiring"
+        if block in self._track.obstructed:
+            return label + " is obstructed"
         if not reason or self._state[block]:
             return label + " is occupied" if reason else ""
         if holder[block] == NONE:

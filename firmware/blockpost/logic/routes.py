@@ -70,6 +70,7 @@ class Routes:
         self._plan = plan
         self._timers = core.timers
         self._events = events
+        self._obstructed = track.obstructed
         self._entered = trains.entered
         self._turnouts = turnouts
         self._signals = signals
@@ -180,7 +181,7 @@ class Routes:
     def occupied(self, blocks: "tuple[int, ...] | None") -> int:
         """The first of these that is not clear, or NONE."""
         for block in blocks or ():
-            if self._state[block] or self._entered[block]:
+            if self._state[block] or self._entered[block] or block in self._obstructed:
                 return block
         return NONE
 

@@ -43,8 +43,9 @@ AGAINST = 14  # from here on, entering the block is an overrun even for the cab 
 DIAMOND = 15  # from here on, a train that is bound for the block loses its power at once
 UNPROVEN = 16
 FAILED = 17
+OBSTRUCTED = 18
 
-CONDITION = bytes([AVAILABLE] + [SHUNTING] + [TAKEN_UP] * 6 + [IN_USE] * 10)
+CONDITION = bytes([AVAILABLE] + [SHUNTING] + [TAKEN_UP] * 6 + [IN_USE] * 11)
 
 NEXT = 0
 AFTER_NEXT = 1

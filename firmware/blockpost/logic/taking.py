@@ -74,6 +74,8 @@ class Taking:
             return "is in use by " + cabs.label(holder[block])
         if self._track.failed[block]:
             return "has failed wiring"
+        if block in self._track.obstructed:
+            return "is obstructed"
         other = self._lookout.crossed_by(block)
         if other != NONE:
             return f"crosses {self._label(other)}, which {cabs.label(holder[other])} holds"

@@ -14,7 +14,7 @@ UNSURE = -2  # in `beyond`: a turnout on the way out is not proven
 
 
 class Track:
-    STATE = ("lie", "unproven", "failed", "failures", "beyond", "lined", "stop_sensed")
+    STATE = ("lie", "unproven", "failed", "failures", "beyond", "lined", "stop_sensed", "obstructed")
 
     def __init__(self, core: "Core") -> None:
         self.plan = plan = core.plan
@@ -23,6 +23,7 @@ class Track:
         self.unproven = ints(count)  # how many of the block's turnouts are not
         self.failed = bytearray(count)
         self.failures = 0
+        self.obstructed: list[int] = []  # blocks whose bridge or door is open
         self.beyond = ints(2 * count, NONE)  # the end entered on leaving by this one
         self.lined = bytearray(2 * count)  # and whether the turnouts there lie for it
         self.stop_sensed = bytearray(2 * count)  # the stop sensor near this end is on

@@ -17,7 +17,8 @@ ENTERED = 1
 PARTED = 2
 OVERRUN = 3
 LOST = 4
-ALARMS = ("off", "entered", "parted", "overrun", "lost")
+OVERLOAD = 5  # never in `alarm`: it must neither hide another from the rules, nor end with it
+ALARMS = ("off", "entered", "parted", "overrun", "lost", "overload")
 CLASSES = ("freight", "passenger", "none")
 
 CARS = ("behind", "ahead", "both")  # in `leads`
@@ -33,7 +34,7 @@ class Train:
     STATE = (
         "front", "tail", ("mode", APPLY), ("alarm", APPLY), ("alarm_block", APPLY, "block"),
         ("crept", APPLY, "block"), ("filled", APPLY, "block"), ("leads", POWER),
-        ("spread_ft", POWER), ("number", POWER), ("kind", POWER),
+        ("spread_ft", POWER), ("number", POWER), ("kind", POWER), "shorted", ("tripped", APPLY),
     )  # fmt: skip
 
     def __init__(self, index: int) -> None:
@@ -49,6 +50,11 @@ class Train:
         self.spread_ft = 0  # clear track inside it that an engineer has vouched for
         self.number = "none"
         self.kind = "none"  # its class
+        self.shorted = False  # its cab's overload input is on
+        self.tripped = False  # it has been, since the last reset
+
+    def shown_alarm(self) -> int:
+        return OVERLOAD if self.shorted or self.tripped else self.alarm
 
 
 class Trains:
@@ -80,13 +86,27 @@ class Trains:
         if alarm != train.alarm:
             train.alarm = alarm
             train.alarm_block = block
-            self._events.emit(self._on_alarm, train.index, alarm)
+            self._sound(train)
+
+    def _sound(self, train: Train) -> None:
+        self._events.emit(self._on_alarm, train.index, train.shown_alarm())
+
+    def overload(self, index: int, on: int) -> None:
+        train = self.all[index]
+        train.tripped = train.tripped or train.shorted
+        train.shorted = bool(on)
+        if on:
+            self._sound(train)
+
+    def reset(self, train: Train) -> None:
+        train.alarm, train.alarm_block, train.tripped = NO_ALARM, NONE, False
+        self._sound(train)
 
     def announce(self, train: Train) -> None:
         """Its state has been carried over from another railroad."""
         self._events.emit(self._on_mode, train.index, train.mode)
-        if train.alarm:
-            self._events.emit(self._on_alarm, train.index, train.alarm)
+        if train.shown_alarm():
+            self._sound(train)
 
     def begin(self, train: Train, blocks: "list[int]") -> None:
         for block in blocks:
@@ -111,7 +131,9 @@ class Trains:
         while block != NONE:
             self.entered[block] = 0
             block = self._behind[block]
+        shorted, tripped = train.shorted, train.tripped  # these are its cab's
         Train.__init__(train, train.index)
+        train.shorted, train.tripped = shorted, tripped
         self._set_front(train, NONE)
 
     def name(self, train: Train, number: str, kind: str) -> None:

@@ -57,6 +57,21 @@ def flicker(session: Session, block: int) -> Cure:
     return clean
 
 
+def short(session: Session, block: int) -> Cure:
+    """A derailed wheel joins the rails, and takes all the power of the cab that feeds them."""
+    world, harness = session.world, session.harness
+
+    def change(how: Callable[[int], None]) -> None:
+        how(block)
+        for cab in world.feeds[block].cabs:
+            world.supply_changed(cab)
+        harness.power_changed(range(len(world.feeds)))
+        harness.refresh_overloads()
+
+    change(world.shorted.add)
+    return partial(change, world.shorted.discard)
+
+
 def jam(session: Session, turnout: int) -> Cure:
     points = session.world.points[turnout]
     points.jam(True)
@@ -188,6 +203,7 @@ KINDS = {
     "flicker": Kind("block", flicker, part="detector"),
     "stuck": Kind("block", partial(hold_detector, True), part="detector"),
     "dead": Kind("block", partial(hold_detector, False), part="detector"),
+    "short": Kind("block", short),
     "unseen": Kind("train", hide_cars),
     "uncouple": Kind("train", uncouple),
     "jam": Kind("turnout", jam),

@@ -14,6 +14,7 @@ from blockpost.layout.values import thousandths
 from blockpost.layout.wiring import ADC, IN
 from blockpost_host.emulator.analogue import knob_level
 from blockpost_host.emulator.board import Board, Level
+from blockpost_host.emulator.bouncing import Contact
 from blockpost_host.emulator.chips.model import ChipModel
 from blockpost_host.emulator.world import World
 
@@ -21,6 +22,7 @@ _OFF_WORDS = ("off", "open", "normal", "east")
 _ON_WORDS = ("on", "closed", "reverse", "west")
 # Contacts that are made when all is at rest.
 _NORMALLY_ON = {("lock", "padlock"), ("lock", "mate_padlock"), ("autoswitch", "door")}
+_NO_BOUNCE = {("block", "detector"), ("block", "stop"), ("block", "gap"), ("cab", "overload")}
 _KNOB_SPARE_MS = 2  # beyond one scan a cab: the firmware reads one knob a millisecond
 _LOADS = ("relays", "supplies", "machines")  # modules in `loads`, each with `connect(harness)`
 
@@ -45,6 +47,7 @@ class Harness:
         self.resistors = True  # whether each output has one, to hold it off while it floats
         self._levels: dict[int, Level] = {}
         self._loads: dict[int, list[Callable[[], None]]] = {}
+        self._contacts: dict[int, Contact] = {}  # by lead
         board.unplug()
         self.chips: dict[str, ChipModel] = {}
         self._chip_at: list[ChipModel] = []  # by byte
@@ -110,6 +113,12 @@ class Harness:
         if not self.plan.options["bias"]:
             for block in blocks:
                 self.refresh("block", block, "detector")
+        if self.world.shorted:
+            self.refresh_overloads()
+
+    def refresh_overloads(self) -> None:
+        for cab in range(len(self.plan.cabs)):
+            self.refresh("cab", cab, "overload")
 
     def _senses(self, block: int) -> bool:
         world = self.world
@@ -152,6 +161,8 @@ class Harness:
             return world.points[index].contact == place
         if (kind, key) == ("cab", "throttle"):
             return knob_level(self.control(kind, index, key) / int(self.plan.cabs["top"][index]))
+        if (kind, key) == ("cab", "overload") and world.supplies[index].mph and world.shorts(index):
+            return True
         sensed = kind == "block" and key in ("stop", "gap") and world.sensed(key, 2 * index + place)
         return sensed or self.control(kind, index, key, place)
 
@@ -161,7 +172,16 @@ class Harness:
             if lead != NONE:
                 value = self._input(kind, index, key, place)
                 model, pin = self._pin_of(lead)
-                model.drive(pin, 1 - value if lead & 1 else value)
+                drive: Callable[[float], None] = partial(model.drive, pin)
+                if (kind, key) not in _NO_BOUNCE and self.wiring.roles[lead >> 1] == IN:
+                    drive = self._contacts.setdefault(lead, Contact(self.board.clock, drive)).move
+                drive(1 - value if lead & 1 else value)
+
+    def retire(self) -> None:
+        """Another harness is to have the board."""
+        self.world.on_change = lambda key, index: None
+        for contact in self._contacts.values():
+            contact.unplug()
 
     def occupy(self, block: int, occupied: bool) -> None:
         name = {fold(self.plan.blocks.names[block])}

@@ -30,7 +30,10 @@ class Relay:
 
 
 class Supply:
-    """One cab's output. Locomotives are taken to answer as the cab's `curve=` says they do."""
+    """One cab's output. Locomotives are taken to answer as the cab's `curve=` says they do.
+
+    Below its first point is their dead zone, where they stand.
+    """
 
     def __init__(self, curve: tuple[tuple[int, int], ...]) -> None:
         self._curve = curve
@@ -44,6 +47,7 @@ class Supply:
             if thousandths <= high_duty:
                 self.mph = low + (high - low) * (thousandths - low_duty) / (high_duty - low_duty)
                 break
+        self.mph = max(self.mph, 0.0)
 
 
 class Feed:

@@ -94,7 +94,7 @@ class Session(Speaker):
             self.layout = build_layout(lines, self.layout.source)
             self.harness.power_cut()
             old, self.world = self.world, World(self.layout.plan, self.clock)
-            old.on_change = lambda key, index: None
+            self.harness.retire()
             self.world.inherit(old)
             self.harness = Harness(self.board, self.world, self.hands)
 

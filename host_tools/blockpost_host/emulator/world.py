@@ -36,6 +36,7 @@ class World:
         self.trains: list[Train] = []
         self.trains_in: list[list[Train]] = [[] for _ in self.lengths]
         self.feeds = [Feed() for _ in self.lengths]
+        self.shorted: set[int] = set()  # blocks with something across their rails
         self.supplies = [Supply(curve) for curve in plan.cabs["curve"]]
         self.points = [
             Points(clock, throw_ms, partial(self.points_changed, turnout))
@@ -59,17 +60,22 @@ class World:
     def sensed(self, key: str, end: int) -> bool:
         return any((key, end) in train.sensed for train in self.trains_in[end >> 1])
 
+    def shorts(self, cab: int) -> bool:
+        return any(cab in self.feeds[block].cabs for block in self.shorted)
+
     def push(self, end: int) -> float:
         """The mph at which a block's rails drive a locomotive toward this end of it."""
         feed = self.feeds[end >> 1]
         for cab in feed.cabs:
+            if self.shorted and self.shorts(cab):
+                break
             supply = self.supplies[cab]
             return supply.mph * supply.sign * (1 if bool(end & 1) != feed.reversed else -1)
         return 0.0
 
     def feed_changed(self, block: int) -> None:
         self.checkers.feed(block)
-        for train in self.trains_in[block]:
+        for train in self.trains if block in self.shorted else self.trains_in[block]:
             self._power(train)
 
     def supply_changed(self, cab: int) -> None:

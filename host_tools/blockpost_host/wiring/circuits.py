@@ -77,6 +77,22 @@ CONTACT = Circuit(
     active_low=True,
     each_pin=False,
 )
+GATE = Circuit(
+    "bridge switch",
+    "microswitch that a lift-out bridge or door presses when it is fully home",
+    f"Between the pin and ground, closed while the track is not there; {_PULL_UP}. A broken wire"
+    " then reads as safe, so leave off the !.",
+    f"Between the pin and ground, closed only while the track is in place; {_PULL_UP}.",
+)
+FAULT = Circuit(
+    "fault signal",
+    "fault output of the H-bridge, or a contact of a circuit breaker",
+    f"It pulls the pin to ground on an overload, as most do; {_PULL_UP}.",
+    f"It holds the pin at ground except on an overload; {_PULL_UP}.",
+    active_low=True,
+    more="It must stay on for 10 ms or more, so wire it to the Pico or a 74HC165. Never put"
+    " more than 3.3 V on the pin.",
+)
 KNOB = Circuit(
     "knob",
     "10 kΩ linear potentiometer",

@@ -12,6 +12,7 @@ class Meaning:
     places: tuple[str, ...] = ()  # for a key of several pins, unless they go by cab
     luxury: bool = False  # the console does its job too, so it is not worth a chain of chips
     optional: bool = False  # many never use it, so it is given only on request
+    singular: bool = False  # one object's having it is no reason for another to
 
 
 _ENDS = ("west end", "east end")
@@ -49,6 +50,7 @@ MEANINGS = {
         "uncouple": Meaning("uncouple button", c.BUTTON, optional=True),
         "whole": Meaning("button that says the train is whole", c.BUTTON, optional=True),
         "advance": Meaning("advance button", c.BUTTON, optional=True),
+        "overload": Meaning("short-circuit signal", c.FAULT, optional=True),
         "alarm": Meaning("alarm buzzer", c.BUZZER, luxury=True),
         "lamps": Meaning("cab signal lamp", c.LAMP, _COLOURS, luxury=True),
     },
@@ -63,6 +65,7 @@ MEANINGS = {
         "stop": Meaning("stopping sensor", c.SENSOR, _ENDS),
         "gap": Meaning("gap sensor", c.SENSOR, _ENDS),
         "button": Meaning("button that picks this start block", c.BUTTON, luxury=True),
+        "obstructed": Meaning("switch of a lift-out bridge or door", c.GATE, optional=True, singular=True),
         "occupied": Meaning("panel lamp, lit when occupied", c.LAMP),
         "powered": Meaning("panel lamp, lit when a cab is connected", c.LAMP),
         "route": Meaning("panel lamp, lit when in a route", c.LAMP),

@@ -39,6 +39,8 @@ class Wants:
         keys = []
         extras = module.extras(survey.plan, *([] if kind == "system" else [row]))
         for key, _, _ in module.PINS:
+            if meaning(kind, key).singular:
+                continue
             if key in extras and Slot(kind, row, key) not in survey.written:
                 keys += self._unless_wired(kind, row, _STAND_INS.get((kind, key), [key]))
         if kind == "cab" and ("limits" in needs or Slot(kind, row, "limits") in survey.leads):

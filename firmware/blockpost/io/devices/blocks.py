@@ -26,6 +26,8 @@ class Device:
         io.bind("block", "stop", railroad.orders.stop_sensor)
         io.bind("block", "gap", railroad.following.gap_sensor)
         io.bind_button("block", "button", railroad.taking.choose)
+        if railroad.obstructions:
+            io.bind("block", "obstructed", railroad.obstructions.sense)
         listen = railroad.events.listen
         if self._relays:
             listen("block", "fed", self._switch)

@@ -47,6 +47,7 @@ class Device:
         if self._knobs:
             io.pollers.append(self._read_knob)
         io.bind("cab", "forestall", orders.forestall)
+        io.bind("cab", "overload", railroad.trains.overload)
         io.bind("cab", "direction", self._direction_switch)
         io.bind_button("cab", "start", self._start_button)
         io.bind("cab", "switching", orders.switching)

@@ -28,7 +28,7 @@ class Device:
             io.on_start.append(lambda: io.outputs.lamp(timing[0], railroad.occupancy.lamp))
 
     def _ring(self, index: int, alarm: int) -> None:
-        ringing = any(train.alarm for train in self._io.railroad.trains.all)
+        ringing = any(train.shown_alarm() for train in self._io.railroad.trains.all)
         locks = self._io.railroad.locks
         if locks:
             ringing = ringing or load("logic.locks").EMERGENCY in list(locks.state)

@@ -34,6 +34,7 @@ PINS = (
     ("stop", IN, 2),  # sensors near the west and east ends
     ("gap", IN, 2),
     ("button", IN, 1),
+    ("obstructed", IN, 1),  # on while a lift-out bridge or a door is open
     ("occupied", OUT, 1),  # panel lamps from here on
     ("powered", OUT, 1),
     ("route", OUT, 1),
@@ -113,4 +114,4 @@ def needs(plan: "Plan", block: int) -> "list[str]":
 
 
 def extras(plan: "Plan", block: int) -> "tuple[str, ...]":
-    return ("button",) if plan.blocks["start"][block] else ()
+    return ("button", "obstructed") if plan.blocks["start"][block] else ("obstructed",)

@@ -36,6 +36,7 @@ PINS = (
     ("uncouple", IN, 1),
     ("whole", IN, 1),
     ("advance", IN, 1),
+    ("overload", IN, 1),  # the fault output of its H-bridge, or of a circuit breaker
     ("alarm", OUT, 1),
     ("lamps", OUT, 3),  # red, yellow, green
 )
@@ -49,6 +50,9 @@ def _read_curve(items: "list[str]", top: int) -> "tuple[tuple[int, int], ...]":
         if not colon:
             raise Mistake(f"curve= point {item} is not MPH:PERCENT; for example curve=3:12,80:100")
         mph, duty = thousandths("curve", speed), thousandths("curve", percent) // 100
+        if points == [(0, 0)] and not mph and 0 < duty < 1000:
+            points[0] = (0, duty)  # the most power at which a locomotive still stands
+            continue
         if mph % 1000 or mph // 1000 <= points[-1][0] or not points[-1][1] < duty <= 1000:
             raise Mistake(f"curve= point {item} must rise in whole mph, and in percent up to 100")
         points.append((mph // 1000, duty))

@@ -9,6 +9,7 @@ const CAB_ALARMS = {
   overrun: "has overrun its blocks",
   lost: "has lost its train",
   parted: "has parted",
+  overload: "has been cut by a short circuit",
 };
 
 /** Each is its text, and perhaps the commands that can clear it. */

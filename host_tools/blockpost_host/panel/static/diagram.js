@@ -132,7 +132,7 @@ export class Diagram {
     }
   }
 
-  #block(block, name, { occupied, cab = "none", heading, locked, failed, stock }) {
+  #block(block, name, { occupied, cab = "none", heading, locked, failed, stock, obstructed }) {
     const { group } = block;
     const held = cab !== "none";
     const parked = this.#railroad.parkedIn(name);
@@ -151,12 +151,13 @@ export class Diagram {
     set(group, "style", held && `--cab: ${this.#railroad.colour(cab)}`);
     const bound = held && heading !== "none";
     if (failed === "yes") block.tag("FAIL");
+    else if (obstructed === "yes") block.tag("OPEN");
     else if (bound) block.tag(block.pointing(cab, heading));
     else block.tag(held ? cab : parked ? "PARK" : stock === "yes" ? "STOCK" : occupied === "yes" ? "OCC" : "");
     block.plate(parked?.front === name && block.pointing(parked.number === "none" ? "" : parked.number, parked.direction));
     const facts = [`block ${name}`, occupied === "yes" ? "occupied" : "clear", held && `cab ${cab}`,
       bound && `${heading}bound`, parked ? `parked: ${parkedName(parked)}` : stock === "yes" && "stock",
-      locked === "yes" && "locked by a route", failed === "yes" && "failed"];
+      locked === "yes" && "locked by a route", failed === "yes" && "failed", obstructed === "yes" && "obstructed"];
     set(group, "aria-label", facts.filter(Boolean).join(", "));
   }
 

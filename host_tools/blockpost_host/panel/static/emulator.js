@@ -4,7 +4,7 @@ import { button, html, menu, offer, rebuild, set } from "./dom.js";
 
 const SPEEDS = ["0.25", "0.5", "1", "2", "4", "10", "30"];
 const FAULTS = {
-  flicker: "detector flickers", stuck: "detector stuck on", dead: "detector dead",
+  flicker: "detector flickers", stuck: "detector stuck on", dead: "detector dead", short: "short circuit",
   unseen: "cars not detected", uncouple: "train parts", jam: "turnout jams",
   contacts: "contacts open", silent: "chip silent", reset: "chip resets", hang: "chip hangs its bus",
   noise: "serial noise", power: "power cut",

@@ -104,6 +104,7 @@ export class Inspector {
     const parked = kind === "block" && railroad.parkedIn(name);
     if (parked) lines.unshift(`Parked here: ${parkedName(parked)}.`);
     const plain = kind === "exit" ? "Routes can end here." : "No cab holds it, and no route locks it.";
+    if (kind === "block" && railroad.of(kind, name).obstructed === "yes") lines.unshift("Obstructed: its bridge or door is open.");
     say(this.#why, lines.join("\n") || plain);
   }
 
@@ -191,7 +192,7 @@ export class Inspector {
     if (kind === "signal" && this.#named("signals", name).controlled) {
       return this.#signalActions(name, it.button !== "dark" && it.route !== "none");
     }
-    if (kind === "turnout" && !this.#named("turnouts", name).hand) return this.#turnoutActions(name);
+    if (kind === "turnout") return this.#turnoutActions(name);
     if (kind === "block") return this.#blockActions(name, it);
     return kind === "cab" ? this.#cabActions(name, it) : [];
   }

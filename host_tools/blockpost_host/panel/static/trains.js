@@ -5,6 +5,7 @@ import { askingButton, question } from "./question.js";
 
 // What holds a train back or changes how it is driven: the first that applies is shown.
 const CONDITIONS = [
+  [(cab) => cab.alarm === "overload", "overload", "Short circuit. Put the train back on the rails, and reset the cab."],
   [(cab) => cab.alarm === "parted", "parted", "Parted. Uncouple if cars were left; Whole if the train is complete."],
   [(cab) => cab.mode === "parking", "parking", "Every train is being parked."],
   [(cab) => cab.latched === "yes", "shut throttle", "Shut the throttle first."],
