@@ -29,6 +29,9 @@ SETTINGS = {
     "bus PANEL": "cab 1\nblock A start\ntrack A B",
     "bus CHAIN": "cab 1\nblock A start\ntrack A B",
     "wire block A": "cab 1\ncab 2\nblock A start\ntrack A B",
+    "wire block BRIDGE": "cab 1\nblock A start\ntrack A BRIDGE",
+    "turnout T1 at=OS.east": "cab 1\nblock A start\ntrack A OS\nblock MAIN\nblock SIDING",
+    "turnout TA": "cab 1\nblock N0 start\ntrack N0 N1\ntrack S2 S3\nblock N2\nblock S1",
     "draw": "cab 1\nblock DEPOT start\ntrack DEPOT SIDING UP_MAIN DOWN_MAIN",
     "signal HE": "cab 1\nblock W1 start\ntrack W1 OSW\ntrack OSE E1 E2" + STATION,
     "prefer": "cab 1\nblock OSW start\nsignal HE at=W1.east controlled\nexit XE at=E2.east\n"

@@ -59,6 +59,7 @@ def describe_layout(lines: list[str]) -> dict[str, Any]:
                 "name": name,
                 "block": blocks.names[turnouts["end"][i] // 2],
                 "hand": bool(turnouts["hand"][i]),
+                "feedback": bool(turnouts["feedback"][i]),
                 "fittings": _fittings(plan, i),
             }
             for i, name in enumerate(turnouts.names)

@@ -148,9 +148,14 @@ export class Inspector {
   }
 
   #turnoutActions(name) {
-    return [
-      ...["normal", "reverse"].map((leg) => this.#command(`Throw ${leg}`, ["throw", name, leg])),
+    const legs = ["normal", "reverse"];
+    const { hand, feedback } = this.#named("turnouts", name);
+    const confirms = feedback ? [] : legs.map((leg) => this.#command(`Confirm ${leg}`, ["confirm", name, leg],
+      `Turnout ${name} has no contacts. Can you see that its blades lie ${leg}?`));
+    return hand ? confirms : [
+      ...legs.map((leg) => this.#command(`Throw ${leg}`, ["throw", name, leg])),
       ...onSightButtons(() => name, (command) => this.#order(command)),
+      ...confirms,
     ];
   }
 
