@@ -26,8 +26,15 @@ _LEADS_A_STEP = const(32)
 _CAB_KEYS = ("throttle", "pwm", "polarity", "bridge", "limits", "overload")
 # These inputs keep their last value, or with none are taken to be at rest: a change would ask for
 # something. Every other reads off: buttons let go, contacts open.
-_AT_REST = {"detector": 0, "direction": 0, "lever": 0, "padlock": 1, "mate_padlock": 1, "door": 1,
-    "obstructed": 0}
+_AT_REST = {
+    "detector": 0,
+    "direction": 0,
+    "lever": 0,
+    "padlock": 1,
+    "mate_padlock": 1,
+    "door": 1,
+    "obstructed": 0,
+}
 
 
 class Faults:

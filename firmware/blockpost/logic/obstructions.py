@@ -16,7 +16,9 @@ if TYPE_CHECKING:
 class Obstructions:
     """Its state is `Track.obstructed`."""
 
-    def __init__(self, core: "Core", track: "Track", holds: "Holds", occupancy: "Occupancy") -> None:
+    def __init__(
+        self, core: "Core", track: "Track", holds: "Holds", occupancy: "Occupancy"
+    ) -> None:
         self._track = track
         self._before = holds.before
         self._shows = occupancy.shows

@@ -14,7 +14,16 @@ UNSURE = -2  # in `beyond`: a turnout on the way out is not proven
 
 
 class Track:
-    STATE = ("lie", "unproven", "failed", "failures", "beyond", "lined", "stop_sensed", "obstructed")
+    STATE = (
+        "lie",
+        "unproven",
+        "failed",
+        "failures",
+        "beyond",
+        "lined",
+        "stop_sensed",
+        "obstructed",
+    )
 
     def __init__(self, core: "Core") -> None:
         self.plan = plan = core.plan

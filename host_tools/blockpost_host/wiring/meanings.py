@@ -65,7 +65,9 @@ MEANINGS = {
         "stop": Meaning("stopping sensor", c.SENSOR, _ENDS),
         "gap": Meaning("gap sensor", c.SENSOR, _ENDS),
         "button": Meaning("button that picks this start block", c.BUTTON, luxury=True),
-        "obstructed": Meaning("switch of a lift-out bridge or door", c.GATE, optional=True, singular=True),
+        "obstructed": Meaning(
+            "switch of a lift-out bridge or door", c.GATE, optional=True, singular=True
+        ),
         "occupied": Meaning("panel lamp, lit when occupied", c.LAMP),
         "powered": Meaning("panel lamp, lit when a cab is connected", c.LAMP),
         "route": Meaning("panel lamp, lit when in a route", c.LAMP),
