@@ -128,8 +128,11 @@ class Controller:
         now = railroad.timers.now = (ticks - self._epoch) & CLOCK_MASK
         io.read(now)
         if self._grace:
-            # An edge may have waited through the stall, so nothing slow begins as it settles.
+            # An edge may have waited through the stall. So nothing slow begins as it settles,
+            # and then every train is slowed in the one scan.
             self._grace -= 1
+            while io.inputs.warning:
+                io.step()
             if io.inputs.settling and not io.inputs.untold:
                 self._behind = True
                 return

@@ -31,10 +31,10 @@ def quicken(io: "Io") -> None:
     _keep(railroad.trains, "happen advance _set_front")
     _keep(railroad.occupancy, "_set")
     _keep(railroad.cabs, "wake _wake_holder step publish")
-    _keep(railroad.control, "_signal")
+    _keep(railroad.control, "_signal _lower")
     _keep(railroad.following, "enter")
     _keep(railroad.connection, "_take")
-    _keep(railroad.drive, "_review _next_tick")
+    _keep(railroad.drive, "_review _next_tick _set_speed _duty")
     for queue in railroad.queues:
         _keep(queue is not railroad.cabs and queue, "put step")
     _keep(railroad.routes and railroad.routes.blocks, "_put _rear crossed_by")

@@ -134,17 +134,23 @@ def install(console: "Console") -> None:
     )
 
 
-def describe(console: "Console", kind: str, index: int) -> str:
-    """Where two describers give the same key, the later one has the say."""
-    keys: list[str] = []
-    values = {}
+def _describe(console: "Console", kind: str, index: int) -> "Reply":
+    """Where two describers give the same key, the later one has the say.
+
+    The state is read in one step. Wording it takes longer, so the scan runs in between.
+    """
+    pairs = []
     for describer in console.describers.get(kind, ()):
-        for key, value in describer(console.railroad, index):
-            if key not in values:
-                keys.append(key)
-            values[key] = value
-    label = kind if kind == "system" else console.railroad.plan.table(kind).label(index)
-    return " ".join([label] + [key + "=" + values[key] for key in keys])
+        pairs += describer(console.railroad, index)
+    yield None
+    values = dict(pairs)
+    words = [kind if kind == "system" else console.railroad.plan.table(kind).label(index)]
+    for key, _ in pairs:
+        if key in values:
+            words.append(key + "=" + values.pop(key))
+            if not len(words) % 8:
+                yield None
+    yield " ".join(words)
 
 
 def show(console: "Console", words: "list[str]") -> "Reply":
@@ -153,7 +159,7 @@ def show(console: "Console", words: "list[str]") -> "Reply":
     kinds = tuple(sorted(set(console.describers) | {"wire", "autoswitch", "lock", "parked"}))
     kind = kinds[choose(words[0], kinds, "kind")]
     if kind == "system":
-        yield describe(console, kind, 0)
+        yield from _describe(console, kind, 0)
     elif kind == "parked":
         fronts = sorted(railroad.roster.parked)
         if words[1:]:
@@ -169,4 +175,4 @@ def show(console: "Console", words: "list[str]") -> "Reply":
     else:
         table = railroad.plan.table(kind)
         for index in [table.need(words[1])] if words[1:] else range(len(table)):
-            yield describe(console, kind, index)
+            yield from _describe(console, kind, index)

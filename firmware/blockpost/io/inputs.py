@@ -72,7 +72,7 @@ class Inputs:
         self._held = bytearray(size)
         self.told = bytearray(size)
         self._warned = bytearray(size)
-        self._warning = False
+        self.warning = False
         self._early: dict[int, Callable[[int, int], None]] = {}  # by handler
         self._used = bytearray(size)
         self._heard = bytearray(size)  # those used, less any that may be bouncing
@@ -124,7 +124,7 @@ class Inputs:
         if due:
             self._opened = now
             if self.settling:
-                self.untold = self._warning = True
+                self.untold = self.warning = True
         self.settling = _sift(
             self.raw, self._last, self._stable, self._held, self._heard, self._size, int(due)
         )
@@ -140,7 +140,7 @@ class Inputs:
         """Tell one change."""
         if not self.untold:
             return False
-        if self._warning:
+        if self.warning:
             change = _take_change(self._stable, self._warned, self._size)
             if change >= 0:
                 bound = self._bound[change >> 1]
@@ -148,7 +148,7 @@ class Inputs:
                 if early and not self.spy:
                     early(bound >> 8, (change ^ bound) & 1)
                 return True
-            self._warning = False
+            self.warning = False
         change = _take_change(self._stable, self.told, self._size)
         if change < 0:
             self.untold = False
