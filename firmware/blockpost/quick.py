@@ -31,7 +31,7 @@ def quicken(io: "Io") -> None:
     _keep(railroad.trains, "happen advance _set_front")
     _keep(railroad.occupancy, "_set")
     _keep(railroad.cabs, "wake _wake_holder step publish")
-    _keep(railroad.control, "_signal _lower")
+    _keep(railroad.control, "_signal _lower _limit_in")
     _keep(railroad.following, "enter")
     _keep(railroad.connection, "_take")
     _keep(railroad.drive, "_review _next_tick _set_speed _duty")

@@ -82,27 +82,29 @@ class Control:
         The evaluation that follows decides. This only ever lowers a limit, and takes a quarter of
         the time, which counts when many trains cross gaps together.
         """
-        holds = self._holds
-        holder = holds.holder[block]
-        if not on:
-            return
-        if holder == NONE:
-            for cab in self._cabs.waiting:
-                if cab.after == block:
-                    self._lower(cab, SLOW)
-            return
-        cab = self._cabs.all[holder]
-        if holds.before[cab.train.front] != block or cab.reason != FREE:
-            return
-        after_reason = self._look(holds.exit[block], holder) if cab.dirty else cab.after_reason
-        if after_reason == FREE:
-            leaving = self._track.beyond[holds.exit[block]] ^ 1
-            limit = MAX if self._look(leaving, holder) == FREE else SLOW
-        elif after_reason == SHUNT_ROUTE or self._stop_at[block] or self._polarity[block]:
-            limit = SLOW
-        else:
-            limit = SLOW if cab.switching else CREEP if cab.forestall else STOP
-        self._lower(cab, limit)
+        holder = self._holds.holder[block]
+        if on and holder == NONE:
+            self._foresee_intruder(block)
+        elif on:
+            cab = self._cabs.all[holder]
+            if self._holds.before[cab.train.front] == block and cab.reason == FREE:
+                limit = self._limit_in(cab, block)
+                self._lower(cab, limit)
+
+    def _foresee_intruder(self, block: int) -> None:
+        for cab in self._cabs.waiting:
+            if cab.after == block:
+                self._lower(cab, SLOW)
+
+    def _limit_in(self, cab: "Cab", block: int) -> int:
+        leaving = self._holds.exit[block]
+        reason = self._look(leaving, cab.index) if cab.dirty else cab.after_reason
+        if reason == FREE:
+            leaving = self._track.beyond[leaving] ^ 1
+            return MAX if self._look(leaving, cab.index) == FREE else SLOW
+        if reason == SHUNT_ROUTE or self._stop_at[block] or self._polarity[block]:
+            return SLOW
+        return SLOW if cab.switching else CREEP if cab.forestall else STOP
 
     def _lower(self, cab: "Cab", limit: int) -> None:
         if limit < cab.limit:

@@ -23,6 +23,12 @@ _OVERHANG_FT = const(8)
 _COAST_FROM = const(2000)  # `coast=` is from 20 mph; from more, a train rolls that much longer
 
 
+def _between(low: "tuple[int, int]", high: "tuple[int, int]", speed: int) -> int:
+    """The duty at a speed between two points of a curve."""
+    rise = (high[1] - low[1]) * (speed - low[0] * _PER_MPH)
+    return low[1] + rise // ((high[0] - low[0]) * _PER_MPH)
+
+
 class Drive:
     STATE = ("throttle", "speed", "early", ("run", APPLY), ("goal", APPLY), ("latched", APPLY))
     ROWS = "cab"
@@ -91,10 +97,11 @@ class Drive:
 
     def _limited(self, index: int, limit: int) -> None:
         """Braking does not wait for the tick."""
-        speed, most = self.speed[index], self._limit_mph[limit] * _PER_MPH
-        if speed > most and not self.early[index]:
+        most = self._limit_mph[limit] * _PER_MPH
+        if self.speed[index] > most and not self.early[index]:
             self.early[index] = 1
-            self._set_speed(index, max(most, speed - self._brake[index] * _PER_TICK))
+            speed = max(self.speed[index] - self._brake[index] * _PER_TICK, most)
+            self._set_speed(index, speed)
             self._next_tick(index)
         else:
             self._review(index, 0)
@@ -167,7 +174,8 @@ class Drive:
         elif not speed or (was - speed) * self._coast_ms > _COAST_FROM * _TICK_MS:
             self._roll(self._coast + index, was)  # the power has fallen faster than a train slows
         self.speed[index] = speed
-        self._events.emit(self._on_duty, index, self._duty(index, speed))
+        duty = self._duty(index, speed)
+        self._events.emit(self._on_duty, index, duty)
 
     def _roll(self, timer: int, speed: int) -> None:
         roll_ms = self._coast_ms * max(speed, _COAST_FROM) // _COAST_FROM
@@ -177,13 +185,10 @@ class Drive:
     def _duty(self, index: int, speed: int) -> int:
         if not speed:
             return 0  # the curve may start above it, past a motor's dead zone
-        low = low_duty = 0
-        for mph, duty in self._curve[index]:
-            high = mph * _PER_MPH
-            if high and speed <= high:
-                return int(low_duty + (duty - low_duty) * (speed - low) // (high - low))
-            low, low_duty = high, duty
-        return low_duty
+        curve, place = self._curve[index], 1  # it runs from standing to the top speed
+        while speed > curve[place][0] * _PER_MPH:
+            place += 1
+        return _between(curve[place - 1], curve[place], speed)
 
     def _stood(self, index: int) -> None:
         if not self.speed[index]:

@@ -55,15 +55,16 @@ class Events:
 
     def emit(self, topic: int, index: int, value: int) -> None:
         if self._logged[topic]:
-            count = self.count
-            slot = count & (self.size - 1)
+            slot = self.count & (self.size - 1)
             self.topic[slot] = topic
             self.index[slot] = index
             self.value[slot] = value
             self.time[slot] = self._timers.now
-            self.count = (count + 1) & COUNT_MASK
-        for listener in self._listeners[topic]:
-            listener(index, value)
+            self.count = (self.count + 1) & COUNT_MASK
+        listeners, place = self._listeners[topic], 0
+        while place < len(listeners):  # `for` would put this call's frame on the heap
+            listeners[place](index, value)
+            place += 1
 
     def note(self, text: str) -> None:
         """Log a sentence. This allocates, so it is for what is out of the ordinary."""
