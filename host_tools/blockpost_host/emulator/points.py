@@ -18,6 +18,7 @@ class Points:
     def __init__(self, clock: Clock, throw_ms: int, changed: Callable[[], None]) -> None:
         self.changed = changed
         self.contacts_open = False  # a broken feedback wire
+        self.missed = False  # its solenoid's last pulse did not take it over, unnoticed
         self._contact_slack = _SLACK
         self._sprung = False
         self._clock = clock
@@ -63,6 +64,7 @@ class Points:
         self._stroke, self._since = self.stroke, self._clock.now
         if self._sprung and goal is not None and not reachable[0] <= goal <= reachable[1]:
             goal = 1 - goal  # the pulse is spent, and the spring takes the blades back
+            self.missed = True
         self._goal, self._range = goal, reachable
         self._rest = min(max(self._stroke if goal is None else goal, reachable[0]), reachable[1])
         low, high = sorted((self._stroke, self._rest))
@@ -83,6 +85,7 @@ class Points:
 
     def push(self, goal: float | None) -> None:
         """Drive toward a stroke, or (None) cut the motor."""
+        self.missed = False
         if goal != self._goal:
             self._replan(goal, self._range)
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from blockpost.layout.build import Builder
+from blockpost.layout.joints import are_opposed
 from blockpost.layout.limits import MAX_OF_A_KIND
-from blockpost.layout.pairs import are_opposed
 from blockpost.layout.plan import LEGS, SIDES
 from blockpost_host.errors import Failure
 from blockpost_host.jmri.blocks import Block, distinct, gather

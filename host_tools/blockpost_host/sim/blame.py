@@ -219,7 +219,9 @@ class Blame:
         world = self._session.world
         turnouts = world.plan.turnouts
         for turnout, points in enumerate(world.points):
-            if points.position is not None and not points.moving:
+            if points.missed:
+                self._obstructed.add(turnout)
+            elif points.position is not None and not points.moving:
                 self._obstructed.discard(turnout)
             elif ("jam", turnouts.names[turnout]) in world.faults and not points.moving:
                 self._obstructed.add(turnout)

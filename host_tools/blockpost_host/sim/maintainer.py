@@ -85,6 +85,7 @@ class Maintainer:
                 continue
             elif lineside.type(f"confirm {lineside.plan.turnouts.names[turnout]} {LEGS[position]}"):
                 lineside.log.note("confirm")
+                lineside.world.points[turnout].missed = False  # so it excuses nothing more
             else:
                 lineside.throw(turnout, position)
 

@@ -1,8 +1,7 @@
 """`turnout`: points at a block's end, or on the leg of another turnout."""
 
-from blockpost.compat import load
 from blockpost.errors import Mistake
-from blockpost.layout.joints import add_ports, attach_points, join
+from blockpost.layout.joints import add_ports, are_opposed, attach_points, join
 from blockpost.layout.names import fold
 from blockpost.layout.plan import BY_FINGER, LEGS, POINTS
 from blockpost.layout.table import NONE
@@ -144,7 +143,7 @@ def _pair(builder: "Builder", turnout: int) -> None:
         raise Mistake(f"of this turnout and {name}, only one {what}; a pair is worked as one")
     pairs[turnout], pairs[other] = other, turnout
     if NONE not in turnouts["end"]:  # else the track has a mistake, and cannot be followed
-        opposed = load("layout.pairs").are_opposed(builder.plan, turnout, other)
+        opposed = are_opposed(builder.plan, turnout, other)
         turnouts["opposed"][turnout] = turnouts["opposed"][other] = opposed
 
 
