@@ -4,6 +4,7 @@ import pytest
 
 from blockpost.layout.plan import LEGS, NORMAL, REVERSE
 from helpers import play
+from sim.test_blame import judged
 
 FORK = """
 option clear_delay=1
@@ -156,3 +157,11 @@ def test_a_correction_cuts_a_train_that_is_bound_for_the_wrong_track(railroad):
         until train T blocks=MAIN
         """,
     )
+
+
+@pytest.mark.parametrize(("again", "causes"), [("wait 0", 1), ("throw T1 reverse", 0)])
+def test_a_miss_is_beyond_the_controller_only_until_the_next_pulse(again, causes):
+    lines = "jam T1; throw T1 reverse; wait 1; unjam T1; " + again
+    lines += "; wait 1; place X SIDING west; take 1 SIDING west; input cab 1 throttle=15"
+    violations, found = judged(lines, SOLENOID)
+    assert (violations, list(found)) == ([], ["turnout_without_contacts"] * causes)

@@ -8,6 +8,7 @@ from blockpost_host.control_table import control_table
 from blockpost_host.files import build_layout, load_layout
 from blockpost_host.jmri.convert import convert
 from helpers import SCENARIOS, lines_of, play
+from jmri.test_import import arms, panel, turnout
 
 LAYOUT = SCENARIOS / "hardware" / "opposite-pair.layout"
 PANEL = (Path(__file__).parent / "opposite-crossover.xml").read_text()
@@ -111,3 +112,12 @@ def test_import_pairs_them_as_the_legs_allow(tmp_path, old, new, paired, note):
     assert any("pair=" in line for line in lines) == paired
     assert opposed(lines) == [paired] * 2
     assert [note in line for line in notes if "opposite" in line] == [True] * bool(note)
+
+
+def test_import_keeps_closed_as_normal_at_a_crossovers_inverted_end(tmp_path):
+    keys = {"turnoutname": "LT1", "secondturnoutname": "LT2", "secondturnoutinverted": "true"}
+    track = panel(turnout("J", "X", type="RH_XOVER", **keys), arms("J", "TURNOUT", "ABCD"))
+    (tmp_path / "panel.xml").write_text(f"<layout-config>{track}</layout-config>")
+    lines, _ = convert(tmp_path / "panel.xml", [], None)
+    assert opposed(lines) == [True, True]
+    assert any("turnout LT1 " in line and "reverse=LT2.normal" in line for line in lines)
