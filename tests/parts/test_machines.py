@@ -161,7 +161,7 @@ def test_a_correction_cuts_a_train_that_is_bound_for_the_wrong_track(railroad):
 
 @pytest.mark.parametrize(("again", "causes"), [("wait 0", 1), ("throw T1 reverse", 0)])
 def test_a_miss_is_beyond_the_controller_only_until_the_next_pulse(again, causes):
-    lines = "jam T1; throw T1 reverse; wait 1; unjam T1; " + again
+    lines = "fault jam T1; throw T1 reverse; wait 1; mend all; " + again
     lines += "; wait 1; place X SIDING west; take 1 SIDING west; input cab 1 throttle=15"
     violations, found = judged(lines, SOLENOID)
     assert (violations, list(found)) == ([], ["turnout_without_contacts"] * causes)
