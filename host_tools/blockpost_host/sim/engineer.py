@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from itertools import takewhile
 from typing import NamedTuple
 
-from blockpost.layout.plan import SIDES, braking_ft
-from blockpost_host.emulator.train import FEET_PER_SECOND, Train
+from blockpost.layout.plan import SIDES
+from blockpost_host.emulator.train import Train
 from blockpost_host.sim.conductor import Conductor
-from blockpost_host.sim.coupling import COUPLE_MPH, INCH_MPH, couple, on_sight_mph
+from blockpost_host.sim.coupling import INCH_MPH, couple, on_sight_mph
 from blockpost_host.sim.lineside import Lineside, Sighting
 from blockpost_host.sim.moves import Move, Moves, Place
+from blockpost_host.sim.notches import Notches
 
 LOOK_MS = 500  # how often everyone looks up
 _REACTION_S = LOOK_MS / 1000 + 0.3
@@ -67,10 +68,9 @@ class Engineer:
         self._moves = moves
         self._chance = chance
         self._name = lineside.plan.cabs.names[cab]
-        self._top: int = lineside.plan.cabs["top"][cab]
-        self._brake: int = lineside.plan.cabs["brake"][cab]
         self._clearing_ms: int = lineside.plan.options["clear_delay"] + 2 * LOOK_MS
-        self._notches = self._choose_notches()
+        self._notches = Notches(lineside.plan, cab, _REACTION_S)
+        self._notches.choose(chance, open_throttle)
         self._settled = False  # it is to draw no further into its front block
         self._driving = False
         self._forestalling = False
@@ -79,12 +79,6 @@ class Engineer:
         self._steady_at = 0  # when the blocks that it has left will have cleared
         self._glance_at = 0
         self._turn_at: int | None = None
-
-    def _choose_notches(self) -> list[int]:
-        cruise = round(self._top * (1 if self.open_throttle else self._chance.uniform(0.5, 1)))
-        slow = self._lineside.plan.options["slow"]
-        notches = {cruise, cruise // 2, slow, 2 * COUPLE_MPH, COUPLE_MPH}
-        return sorted((mph for mph in notches if 0 < mph <= cruise), reverse=True)
 
     def let_go(self) -> None:
         """Shut off, and forget all orders."""
@@ -236,7 +230,7 @@ class Engineer:
         inching = draw_ft <= 0 and to_go > _WELL_IN_FT and self._holds_trail()
         arrived = not sighting.mph and draw_ft <= 0 and not inching and (turns or bool(lined))
         if not arrived and self._leaves_the_stop(road[-1]):
-            self._open(self._top)
+            self._open(self._notches.top)
         elif draw_ft > 0:
             self._open(self._notch(sighting, road, (to_go + draw_ft) / 2))
         elif inching:
@@ -279,14 +273,11 @@ class Engineer:
         return end in self._moves.entrances or self._lineside.is_closed(end)
 
     def _notch(self, sighting: Sighting, road: list[int], aim_ft: float) -> int:
-        mph = next((n for n in self._notches if self._stopping_ft(n) <= aim_ft), self._notches[-1])
+        mph = self._notches.to_stop_in(aim_ft)
         if not self._conductor.switching:
             return mph
         to_stock = self._lineside.clear_ahead_ft(self.train, sighting, road)
         return mph if to_stock is None else min(mph, on_sight_mph(to_stock))
-
-    def _stopping_ft(self, mph: int) -> float:
-        return braking_ft(mph, self._brake) + mph * FEET_PER_SECOND * _REACTION_S
 
     def _open(self, mph: int) -> None:
         if not self._driving:
@@ -406,7 +397,7 @@ class Engineer:
             turned = self.orders.popleft().place
             self._settled, self.lined = len(turned) == len(self.place), 0
             self.place, self._turn_at = turned, None
-            self._notches = self._choose_notches()
+            self._notches.choose(self._chance, self.open_throttle)
             lineside.log.note("reversed")
             if turned[-1].exit not in (passage.exit for passage in self._place_of(shown)):
                 self.let_go()  # its cab has dropped the block that was to be its front
