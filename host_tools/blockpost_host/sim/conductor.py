@@ -70,12 +70,12 @@ class Conductor:
         return [self._names[end >> 1] for end in self._train.wheels_on]
 
     def _cars_left(self, shown: dict[str, str]) -> str:
-        """The nearest block behind the train that its cab still holds, and that has cars in it."""
+        """The nearest block behind the train that its cab still holds, with other stock in it."""
         lineside, own, found = self._lineside, self._under_train(), ""
         for name in shown["blocks"].split(","):
             if name in own:
                 return found
-            if lineside.loose_cars(lineside.plan.blocks.find(name)):
+            if lineside.has_wheels(lineside.plan.blocks.find(name)):
                 found = name
         return ""
 
@@ -114,7 +114,7 @@ class Conductor:
         lineside = self._lineside
         if shown["alarm"] == "parted" or shown["mode"] == "doubtful":
             blocks = set(shown["blocks"].split(",")) - set(self._under_train())
-            parted = any(lineside.loose_cars(lineside.plan.blocks.find(name)) for name in blocks)
+            parted = any(lineside.has_wheels(lineside.plan.blocks.find(name)) for name in blocks)
             word = "uncouple" if parted else "whole"
             return self._say(word, f"{word} {self._name}")
         if self._advance(shown) if self.strays(shown) else self._show_front(shown):
