@@ -46,7 +46,8 @@ class SwitchCrews:
         switches.door(index, 1)
         self._toggle(("autoswitch", index, "door"), partial(switches.door, index))
         for leg, press in zip(LEGS, (switches.press_normal, switches.press_reverse), strict=True):
-            self._buttons.append(Step(f"{label} {leg} button", partial(press, index)))
+            text = f"{label} {leg} button"
+            self._buttons.append(Step(text, partial(press, index), is_move=self._switching))
 
     def _toggle(self, control: Control, tell: Callable[[int], None]) -> None:
         kind, index, key = control
@@ -62,6 +63,7 @@ class SwitchCrews:
         self._toggles.append((control, put(_WORDS[key][0]), put(_WORDS[key][1])))
 
     def _switching(self) -> bool:
+        """Once a run has come to switching, what a crew begins counts as a move too."""
         return self._field.spent > 0
 
     def steps(self) -> list[Step]:
