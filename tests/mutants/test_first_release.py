@@ -98,11 +98,7 @@ MUTANTS = {
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_the_present_logic_is_proved(case, request):
-    if case == "unseen cars":
-        request.applymarker(
-            pytest.mark.xfail(reason="take does not hold the block of leading cars")
-        )
+def test_the_present_logic_is_proved(case):
     assert_proved(CASES[case])
 
 

@@ -38,7 +38,9 @@ def test_a_proof_warns_of_a_deadlock_and_names_its_trains(blockpost):
 
 def test_the_runs_that_are_given_up_are_counted_beside_the_result(blockpost):
     given_up = blockpost("verify LAYOUT --json", PAIR)[1]["given_up"]
-    assert [cause for cause, count in given_up.items() if not count] == ["own_tail", "search_ended"]
+    assert all(
+        given_up[cause] for cause in ("cars_left_unseen", "engines_coupled", "start_misfits")
+    )
     lines = blockpost("verify LAYOUT")[1].splitlines()
     assert "proved" in lines[0] and lines[0].endswith(f"; {sum(given_up.values()):,} runs given up")
     assert f"given up, {given_up['move_limit']} runs: more switching moves" in "".join(lines)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from blockpost.layout.plan import EAST, NORMAL, REVERSE
 from blockpost.layout.table import NONE
-from blockpost.logic.modes import DRAWING
+from blockpost.logic.modes import DRAWING, ON_SIGHT
 from blockpost.logic.railroad import Railroad
 from blockpost.logic.routes import Routes
 from blockpost.logic.rulebook import DARK, MAX, RED, SLOW
@@ -159,6 +159,16 @@ class Field:
         own = [end >> 1 for end in train.path]
         return any(logic.stock.mark[b] or (b not in own and self.stock_in(b)) for b in held)
 
+    def held_beyond(self, train: Train, ahead: bool) -> list[int]:
+        """Its cab's blocks past one end of it, nearest first. Round a loop, only the cab knows."""
+        holds = self.logic.holds
+        onward = holds.before if ahead else holds.behind
+        block, blocks = train.path[-1 if ahead else 0] >> 1, []
+        while self.fed[block] == train.cab and onward[block] != NONE:
+            block = onward[block]
+            blocks.append(block)
+        return blocks
+
     def powered(self, train: Train) -> bool:
         """One that has crept wholly into an occupied block has none until that is connected."""
         return not train.crept or any(self.fed[end >> 1] == train.cab for end in train.path)
@@ -301,7 +311,17 @@ class Field:
                     if not logic.trains.entered[end >> 1] or self.stock_in(end >> 1, number)
                 ]
                 self.trains[number] = train._replace(crept=tuple(crept))
+            if train.cab == NONE and train.unseen:
+                self._review_guard(train)
         self._review_cars()
+
+    def _review_guard(self, parked: Train) -> None:
+        """The manual's limit of `keep=`. Any other loss of the guard is left to be a violation."""
+        for end in parked.path + parked.unseen:
+            cab = self.fed[end >> 1]
+            if cab != NONE and self.logic.trains.entered[end >> 1]:
+                if self.forestalls(cab) or self.cabs[cab].train.mode == ON_SIGHT:
+                    raise OutOfScope("unseen_cars_met")
 
     def _review_queue(self) -> None:
         """Who has waited longest counts only between cabs that want the same track or stock."""

@@ -138,18 +138,16 @@ class Properties:
 
     def _check_parting(self, cars: int) -> None:
         """T3: a cab that still feeds the cars behind its train must not let it run on for ever."""
-        field = self._field
-        cab = field.fed[cars]
+        field, lengths = self._field, self._plan.blocks["length"]
         for number, train in enumerate(field.trains, 1):
-            if train.cab == cab != NONE and field.cabs[cab].limit:
-                clear_ft, end = 0, field.rails[train.path[0] ^ 1]
-                while end >= 0 and field.fed[end >> 1] == cab and end >> 1 not in self._occupant:
-                    if field.vacated.isdisjoint((end, end ^ 1)):
-                        clear_ft += self._plan.blocks["length"][end >> 1]
-                    end = field.rails[end ^ 1]
-                if end >> 1 == cars and clear_ft > self._plan.options["longest"]:
+            if train.cab == field.fed[cars] != NONE and field.cabs[train.cab].limit:
+                trail = field.held_beyond(train, ahead=False)
+                between = trail[: trail.index(cars)] if cars in trail else []
+                fading = {end >> 1 for end in field.vacated}
+                clear_ft = sum(lengths[block] for block in between if block not in fading)
+                if clear_ft > self._plan.options["longest"]:
                     text = f"train {number} may run on, {clear_ft} ft from the cars that it left"
-                    raise Unsafe("parted_unnoticed", f"{text} in {field.name(end)}")
+                    raise Unsafe("parted_unnoticed", f"{text} in {field.name(2 * cars)}")
 
     def _hazard(self, end: int, shunting: bool, next_block: bool, padlocks: bool = True) -> str:
         """What is wrong with a block, given by either end, for a train that is waved into it."""

@@ -5,7 +5,7 @@ from functools import partial
 
 from blockpost.layout.plan import EAST, SIDES
 from blockpost.layout.table import NONE
-from blockpost.logic.stock import MET
+from blockpost.logic.stock import MET, PARKED
 from blockpost.logic.trains import BOTH
 from blockpost_host.verify.actor import Actor
 from blockpost_host.verify.field import Field, Unsafe
@@ -128,10 +128,11 @@ class Starts(Actor):
         self._take_up(train if side_known else self._with_cars_behind(train), cab, [])
 
     def _with_cars_behind(self, train: Train) -> Train:
-        """A train that is not remembered is said to have its unseen cars behind it."""
+        """A train that is not remembered has its unseen cars behind it, in no other's blocks."""
         field, end = self._field, train.path[0] ^ 1
         others = [other for other in field.trains if other is not self._train]
         claimed = {reached >> 1 for other in others for reached in other.unseen}
+        claimed.update(b for b, mark in enumerate(field.logic.stock.mark) if mark & (MET | PARKED))
         unseen: list[int] = []
         while len(unseen) < field.keep and field.rails[end] >= 0:
             end = field.rails[end] ^ 1

@@ -17,6 +17,8 @@ GIVEN_UP = {
     "cars_left_unseen": "a train turns back toward cars that it has left in the next block, which"
     " no detector can tell from its own tail; uncouple before reversing",
     "engines_coupled": "a train couples to another engine, or is started in a block with one",
+    "unseen_cars_met": "a train forestalls into the blocks kept for a parked train's unseen cars,"
+    " which ends their guard; take that train again",
     "own_tail": "a train creeps round a loop into the last of its own blocks",
     "start_misfits": "start takes more or less than the train; use take beside other stock",
     "move_limit": "more switching moves follow than --moves allows",

@@ -116,27 +116,16 @@ class Crew(Actor):
         field = self._field
         shown = field.cabs[train.cab].train
         doubtful = shown.mode == DOUBTFUL
-        left = self._stock_held(train.path[-1] if doubtful else train.path[0] ^ 1)
-        if left != NONE:
+        beyond = field.held_beyond(train, ahead=doubtful)
+        if left := [block for block in beyond if field.stock_in(block, self._number)]:
             # With no block named, it would leave stock that the train has since coupled to.
             among = any(field.logic.stock.mark[end >> 1] & SUSPECT for end in train.path)
-            return [self._uncouples] * (not among) + [self._uncouples_at[left]]
+            return [self._uncouples] * (not among) + [self._uncouples_at[left[0]]]
         if doubtful or shown.alarm == PARTED:
             held = [block for block, cab in enumerate(field.fed) if cab == train.cab]
             if not any(field.stock_in(block, self._number) for block in held):
                 return [self._whole]
         return []
-
-    def _stock_held(self, end: int) -> int:
-        """The first block beyond this end that the cab feeds and that has stock, or NONE."""
-        field, cab = self._field, self._train.cab
-        for _ in field.fed:
-            end = field.rails[end] ^ 1
-            if end < 0 or field.fed[end >> 1] != cab or self._number in field.trains_in(end >> 1):
-                break
-            if field.stock_in(end >> 1):
-                return end >> 1
-        return NONE
 
     def _reverse(self) -> None:
         """Or call off a reversal that is waiting for the train to stand."""
