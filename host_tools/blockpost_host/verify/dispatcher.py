@@ -38,6 +38,7 @@ class Dispatcher:
                 Step(
                     f"{'lever' if hand else 'throw'} {table.names[turnout]} {LEGS[leg]}",
                     partial(turnouts.lever if hand else turnouts.throw, turnout, leg),
+                    is_move=field.switching if leg == REVERSE else bool,
                 )
                 for leg in (NORMAL, REVERSE)
             ]
@@ -76,9 +77,9 @@ class Dispatcher:
                         _Route(
                             paths.at[signal],
                             [plan.end_of(port) >> 1 for port in path],
-                            self._job(text, partial(book, False, True)),
-                            self._job(text + " shunt", partial(book, True, True)),
-                            self._job(text + " nosignal", partial(book, False, False)),
+                            self._setting(text, partial(book, False, True)),
+                            self._setting(text + " shunt", partial(book, True, True)),
+                            self._setting(text + " nosignal", partial(book, False, False)),
                         )
                     )
         for button in paths.stops.values():
@@ -120,6 +121,9 @@ class Dispatcher:
                 self._field.logic.settle()
 
         return Step(text, run)
+
+    def _setting(self, text: str, work: Callable[[], Iterator[None]]) -> Step:
+        return self._job(text, work)._replace(is_move=self._field.switching)
 
     def in_play(self) -> frozenset[int] | set[int]:
         """The blocks where orders can matter now. Elsewhere they can as well be given later."""

@@ -146,9 +146,13 @@ class Field:
                 return f"train {number + 1}"
         return CARS if self.cars and self.cars.block == block else ""
 
+    def switching(self) -> bool:
+        """Once a run has made a switching move, each route, throw and crew's act counts as one."""
+        return self.spent > 0
+
     def crowded(self) -> bool:
         """Is there more than one train, or has the only one been switching?"""
-        return len(self.trains) > 1 or self.spent > 0
+        return len(self.trains) > 1 or self.switching()
 
     def among_stock(self, train: Train) -> bool:
         """It has crept into a block that showed occupied, or the logic thinks that it may have."""

@@ -47,7 +47,7 @@ class SwitchCrews:
         self._toggle(("autoswitch", index, "door"), partial(switches.door, index))
         for leg, press in zip(LEGS, (switches.press_normal, switches.press_reverse), strict=True):
             text = f"{label} {leg} button"
-            self._buttons.append(Step(text, partial(press, index), is_move=self._switching))
+            self._buttons.append(Step(text, partial(press, index), is_move=self._field.switching))
 
     def _toggle(self, control: Control, tell: Callable[[int], None]) -> None:
         kind, index, key = control
@@ -58,13 +58,11 @@ class SwitchCrews:
                 tell(int(word in ("on", "closed")))
 
             text = f"{self._field.plan.table(kind).label(index)} {key} {word}"
-            return Step(text, work, is_move=self._switching if word == _WORDS[key][1] else bool)
+            return Step(
+                text, work, is_move=self._field.switching if word == _WORDS[key][1] else bool
+            )
 
         self._toggles.append((control, put(_WORDS[key][0]), put(_WORDS[key][1])))
-
-    def _switching(self) -> bool:
-        """Once a run has come to switching, what a crew begins counts as a move too."""
-        return self._field.spent > 0
 
     def steps(self) -> list[Step]:
         worked = self._field.worked

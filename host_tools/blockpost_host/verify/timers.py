@@ -52,12 +52,8 @@ class Timers:
         return steps + [self.expires[t] for t in self._recharge if t in self._field.timers]
 
     def trails(self) -> list[Step]:
-        """With several trains and none driven, the next clear delay. One train tries the rest."""
-        field = self._field
-        if len(field.trains) < 2 or any(train.cab != NONE for train in field.trains):
-            return []
-        due = [t for t in field.timers if t in field.clear_delays and self._may_expire(t)]
-        return [self.expires[timer] for timer in due[:1]]
+        """With several trains, the next clear delay that no cab holds. One tries the rest."""
+        return self.trail_of(NONE)[:1] if len(self._field.trains) > 1 else []
 
     def trail_of(self, cab: int) -> list[Step]:
         fed, first = self._field.fed, self._field.clear_delays.start
