@@ -46,6 +46,12 @@ def test_the_runs_that_are_given_up_are_counted_beside_the_result(blockpost):
     assert f"given up, {given_up['move_limit']} runs: more switching moves" in "".join(lines)
 
 
+def test_forestalling_into_another_trains_unseen_cars_is_counted(blockpost):
+    layout = "option keep=1\ncab 1\ntrack A B C\n"
+    report = blockpost("verify LAYOUT --json --moves 0", layout)[1]
+    assert report["result"] == "proved" and report["given_up"]["unseen_cars_met"]
+
+
 def test_more_moves_follow_more_runs(blockpost):
     few, all_ = (
         blockpost(f"verify LAYOUT --json --trains 1 --moves {n}", PAIR)[1] for n in (0, 50)

@@ -323,9 +323,9 @@ class Field:
         """The manual's limit of `keep=`. Any other loss of the guard is left to be a violation."""
         for end in parked.path + parked.unseen:
             cab = self.fed[end >> 1]
-            if cab != NONE and self.logic.trains.entered[end >> 1]:
-                if self.forestalls(cab) or self.cabs[cab].train.mode == ON_SIGHT:
-                    raise OutOfScope("unseen_cars_met")
+            entered = cab != NONE and self.logic.trains.entered[end >> 1]
+            if entered and (self.forestalls(cab) or self.cabs[cab].train.mode == ON_SIGHT):
+                raise OutOfScope("unseen_cars_met")
 
     def _review_queue(self) -> None:
         """Who has waited longest counts only between cabs that want the same track or stock."""
