@@ -121,3 +121,11 @@ def test_a_parked_train_that_is_taken_facing_its_unseen_cars_keeps_their_block()
         """occupy B D; take 1 B west; release 1; take 2 D west; take 1 B east
         expect cab 1 cars=ahead; expect block C cab=1""",
     )
+
+
+def test_take_can_be_told_that_the_unseen_cars_are_behind():
+    run(
+        LINE + "option keep=1\n",
+        """occupy C; take 1 C east; release 1; take 1 C west; expect cab 1 cars=ahead; release 1
+        take 1 C west cars=behind; expect cab 1 cars=behind blocks=D,C,B lead=C""",
+    )

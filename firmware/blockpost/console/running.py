@@ -64,13 +64,15 @@ def _start_all(console: "Console") -> "Reply":
 
 
 def take(console: "Console", words: "list[str]") -> None:
-    usage = "take CAB BLOCK[,BLOCK...] east|west, with the front block first"
+    usage = "take CAB BLOCK[,BLOCK...] east|west [cars=behind], with the front block first"
+    behind = bool(words) and fold(words[-1]) == "cars=behind"
+    words = words[:-1] if behind else words
     arguments(words, 3, 999, usage)
     cab, names = _cab(console, words[0]), ",".join(words[1:-1]).split(",")
     blocks = [console.railroad.plan.blocks.need(name) for name in names if name]
     if not blocks:
         raise Mistake("write: " + usage)
-    console.railroad.taking.take(cab, blocks, choose(words[-1], SIDES, "direction"))
+    console.railroad.taking.take(cab, blocks, choose(words[-1], SIDES, "direction"), behind)
 
 
 def release(console: "Console", words: "list[str]") -> None:

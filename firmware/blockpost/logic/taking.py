@@ -161,8 +161,8 @@ class Taking:
         _, direction, exits, _, _ = self._roster.parked[front]
         self._take(cab, list(exits), direction, [])
 
-    def take(self, cab: "Cab", blocks: "list[int]", side: int) -> None:
-        """T7. `blocks` go front first."""
+    def take(self, cab: "Cab", blocks: "list[int]", side: int, behind: bool = False) -> None:
+        """T7. `blocks` go front first. `behind` says where its unseen cars are, for certain."""
         self._need_idle(cab)
         exits = [2 * blocks[0] + side]
         for place, block in enumerate(blocks):
@@ -178,8 +178,8 @@ class Taking:
                 exits.insert(0, leaving)
         for block in blocks[:1] + ([] if self._plan.options["keep"] else blocks[-1:]):
             self._refuse(block, self._unavailable(block) or self._empty(block))
-        self._take(cab, exits + self._guarded_ahead(exits[-1]), side, blocks)
-        if cab.train.leads == BOTH:  # whoever takes it has seen which way it is
+        self._take(cab, exits + ([] if behind else self._guarded_ahead(exits[-1])), side, blocks)
+        if behind or cab.train.leads == BOTH:  # whoever takes it has seen which way it is
             self._trains.recall(cab.train, {"leads": 0})
 
     def _guarded_ahead(self, leaving: int) -> "list[int]":
