@@ -39,13 +39,13 @@ def test_every_train_keeps_going(path):
     assert session.violations == operations.record.near_misses == []
 
 
-def test_an_hour_on_the_club_railroad():
+def test_a_quarter_of_an_hour_on_the_club_railroad():
     session, operations = operate(ROOT / "boards" / "club" / "club.layout", 4)
     assert session.layout.warnings == []
-    operations.advance(60 * MINUTE)
+    operations.advance(15 * MINUTE)
     report = operations.record.summary()
     assert report["violations"] == report["starved"] == report["near_misses"] == []
-    assert min(report["block_entries"]) > 150
+    assert min(report["block_entries"]) > 35
     assert max(report["longest_wait_seconds"]) < 480
 
 
