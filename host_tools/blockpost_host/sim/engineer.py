@@ -397,6 +397,7 @@ class Engineer:
             turned = self.orders.popleft().place
             self._settled, self.lined = len(turned) == len(self.place), 0
             self.place, self._turn_at = turned, None
+            self._trailing = not (self._settled or lineside.plan.options["bias"])
             self._notches.choose(self._chance, self.open_throttle)
             lineside.log.note("reversed")
             if turned[-1].exit not in (passage.exit for passage in self._place_of(shown)):
