@@ -171,7 +171,8 @@ class Conductor:
         if any(lineside.other_engine(end >> 1, train) for end in ends):
             return
         blocks, why = ",".join(self._names[end >> 1] for end in ends), self._log.why(train)
-        taken = self._give_word(f"take {self._name} {blocks} {SIDES[ends[0] & 1]}")
+        cars = " cars=behind" if self._released and lineside.plan.options["keep"] else ""
+        taken = self._give_word(f"take {self._name} {blocks} {SIDES[ends[0] & 1]}{cars}")
         if taken and not self._released:
             self._log.remedy("taken", train, why)
 

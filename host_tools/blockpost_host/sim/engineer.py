@@ -240,7 +240,7 @@ class Engineer:
             self._conductor.switch(False)
         elif arrived and turns:
             self._reverse()
-        elif arrived:
+        elif arrived and self._meets_cars(self.orders[0]):
             self._begin_coupling()
 
     def _distances(
