@@ -94,6 +94,8 @@ def test_a_silent_chip_fails_safe_and_comes_back(session, chip):
     assert power(session) == 0
     session.harness.chips[chip].dead = False
     play(session, "wait 1.5")
+    assert power(session) == 0
+    play(session, "input cab 1 throttle=0\nwait 0.2\ninput cab 1 throttle=20\nwait 0.5")
     assert power(session) > 0
 
 
