@@ -4,8 +4,13 @@ The package may be half copied, so none of it is imported before the marks are l
 """
 
 import os
+import sys
+
+import micropython
 
 marks = os.listdir()
+if "baton" in marks:  # in the middle of `apply`, Ctrl-C is still `stop`
+    micropython.kbd_intr(-1)
 if "maintenance" in marks:
     os.remove("maintenance")
     print("Blockpost is stopped for maintenance. Press Ctrl-D to start it.")
@@ -13,6 +18,7 @@ elif "unfinished" in marks:
     print("Blockpost is not fully installed. Run blockpost flash again.")
 else:
     del marks
+    sys.modules.pop("rp2", None)  # MicroPython has mounted the flash with it, and it takes memory
     from blockpost.supervisor import run
 
     run()

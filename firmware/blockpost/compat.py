@@ -28,6 +28,15 @@ class micropython:
     native = viper
 
 
+SPENT: "set[object]" = set()
+
+
+def once(function: "_T") -> "_T":
+    """Marks a function that is needed only while the railroad is built; see `heap.shed`."""
+    SPENT.add(function)
+    return function
+
+
 def const(value: int) -> int:
     """MicroPython folds this at compile time."""
     return value

@@ -1,8 +1,10 @@
 """The scan loop: pins -> input image -> logic -> output image -> pins."""
 
-from blockpost import loading
-from blockpost.compat import const
+from blockpost import heap
+from blockpost.compat import const, load, once
 from blockpost.frames import ROUNDS, clear_the_way
+from blockpost.layout.plan import Plan
+from blockpost.layout.wiring import Wiring  # noqa: F401 (it must outlast the loan in `begin`)
 from blockpost.logic.timers import CLOCK_MASK
 from blockpost.storage import Storage
 
@@ -11,13 +13,17 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
     from typing import Any
 
-    from blockpost.layout.plan import Plan
+    from blockpost.baton import Baton
+    from blockpost.console.console import Console
     from blockpost.platform import Platform
 
 _BUDGET_US = const(800)  # no new piece of work is begun after this much of a scan
+_ROOMY_BYTES = const(50_000)
 
 
 class Controller:
+    console: "Console"
+
     def __init__(self, platform: "Platform", load: bool = True) -> None:
         """Without `load`, the saved layout is left alone and nothing runs."""
         self.platform = platform
@@ -30,66 +36,62 @@ class Controller:
         self.flash_fault = ""  # what went wrong with the last write
         self.stand_in: Any = None  # works the pins in the logic's place
         self.now = self._ticks_ms() & CLOCK_MASK
-        # The text of the live layout, if flash does not have it. Otherwise it takes no memory.
-        self.unsaved_lines: list[str] | None = None
-        loading.pack(True)
-        plan = loading.read_plan(self.storage.read("layout") if load else [], platform.emulated)
-        unusable = not plan
-        plan = plan or loading.read_plan([], False)
-        assert plan
-        if not plan.blocks:
-            self.unsaved_lines = [] if unusable or not load else self.storage.read("layout")
-        # The parser leaves before the rest of the firmware comes in, as both would not fit.
-        loading.drop_parser()
-        loading.pack(True)
-        from blockpost.console.console import Console
+        self.sentry: Any = None  # watches the stop button while there is no railroad
+        self.live = ""  # the record in flash that has the text of the running layout
+        self._epoch = 0
+        self.begin("layout" if load else "")
 
-        for _ in loading.fetch_rules():
-            pass
-        remembered = {}
-        for line in self.storage.read("memory"):
-            key, _, value = line.partition("=")
-            remembered[key] = value
-        if not self.storage.is_sealed("memory"):
-            # This copy is older or altered, so of its trains only the cabs are believed.
-            for key in remembered:
-                if key.startswith("train "):
-                    remembered[key] = remembered[key].partition(" ")[0]
-        self.start(plan, remembered)
-        self.console = Console(self)
-        for name in sorted(set(self.storage.damaged)):
-            self.console.announce(f"{name} is damaged, so an earlier copy is used if there is one")
-        for doubt in sorted(self.railroad.roster.doubts.values()):
-            self.console.editor.interject("* " + doubt)
-        if unusable:
-            self.console.draft = self.storage.read("layout")
-            self.console.announce("the saved layout cannot run, and is now the draft; type check")
-        loading.pack(False)
-        loading.load_if_room()
+    def begin(self, record: str, baton: "Baton | None" = None) -> None:
+        """Start afresh, with a new console."""
+        self.suspended = True
+        with heap.Loan():
+            from blockpost.starting import begin
+        begin(self, record, baton)
 
     def layout_lines(self) -> "Iterable[str]":
-        return self.storage.lines("layout") if self.unsaved_lines is None else self.unsaved_lines
+        return self.storage.lines(self.live)
 
     def save(self) -> None:
-        if self.unsaved_lines is not None:
+        live, files = self.live, self.storage.files
+        if live and live != "layout":
             self.platform.expect_stall()
-            self.storage.write("layout", self.unsaved_lines)
-            self.unsaved_lines = None
+            self.storage.write("layout", self.layout_lines())
+            self.live = "layout"
+            if files.exists(live + ".plan"):
+                files.rename(live + ".plan", "layout.plan")
 
+    @once
     def start(self, plan: "Plan", remembered: "dict[str, str]") -> None:
-        from blockpost.io.scan import Io
         from blockpost.logic.railroad import Railroad
-        from blockpost.quick import quicken
 
         railroad = Railroad(plan, remembered)
-        loading.drop_recall()
+        self._shed("blockpost.logic")  # before more is imported, to keep the peak low
+        from blockpost.io.scan import Io
+
         io = Io(self.platform, railroad)
         io.keep_outside()
-        quicken(io)
+        with heap.Loan():
+            load("quick").quicken(io)
+        self.sentry.close()
         # Timers begun so far count from zero, and building took time: start the clock now.
         self._epoch = self._ticks_ms()
         self.railroad, self.io = railroad, io
         io.start()
+        self._shed("blockpost.io")
+
+    def _shed(self, package: str) -> None:
+        if self.platform.restart:  # the next railroad will be built after a soft reset
+            heap.shed(package)
+
+    def go_on(self) -> None:
+        """The railroad that `start` built is ready to run."""
+        self.suspended, self.sentry = False, None
+        load("console.running")  # importing it would stall the scan
+        self._shed("blockpost")
+        heap.tidy(False)
+        if heap.has_room(_ROOMY_BYTES):  # each would otherwise stall a scan, when first needed
+            for name in ("io.faults", "console.watch", "console.why"):
+                load(name)
 
     def stop(self) -> None:
         """Make every output safe."""
@@ -102,10 +104,7 @@ class Controller:
         if hasattr(self, "io"):
             self.io.stop()
             self.platform.expect_stall()
-            self.console.detach()
-            loading.scrap(self.io)
-            loading.scrap(self.railroad)
-            loading.scrap(self, "io", "railroad")
+            del self.io, self.railroad
 
     def scan(self) -> None:
         self._scan()
@@ -147,6 +146,7 @@ class Controller:
             self.stand_in.scan(now)
         else:
             self.platform.expect_stall()
+            self.sentry.poll()
         while self.console.step():
             late = (self._ticks_us() - started_us) & CLOCK_MASK > _BUDGET_US
             if late or not (self.suspended or self.stand_in):

@@ -6,4 +6,5 @@ TRIAL = "trial"  # newly installed, and has not yet run a scan
 RESTARTS = "restarts"  # one byte for each restart since power-up that nobody asked for
 CRASH = "crash.txt"  # the last traceback
 OUTSIDE = "outside.json"  # what puts the chips on I2C at rest
+BATON = "baton"  # for the program that starts after a soft reset
 EMULATED = "emulated"

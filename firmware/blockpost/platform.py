@@ -8,6 +8,7 @@ from blockpost.marks import EMULATED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import IO, Any, Protocol
 
     class Port(Protocol):
@@ -109,6 +110,7 @@ class Platform:
         self.linux = linux
         # Only the emulator leaves this mark. A real board never runs on made-up wiring.
         self.emulated = files.exists(EMULATED)
+        self.restart: Callable[[], None] | None = None  # a soft reset; the supervisor gives it
         self.patience_ms = 0  # the watchdog's; 0 until `guard`
 
     def guard(self, patience_ms: int = _HANG_MS) -> "Any":

@@ -1,7 +1,8 @@
 """Runs the controller on a board, under the watchdog, and deals with every way that can end.
 
 The watchdog cannot be stopped and outlives a soft reset, so once it is armed the only way out is
-a hard reset. That also returns every pin to its power-up state.
+a hard reset. That also returns every pin to its power-up state. A soft reset only leads from one
+of the firmware's two programs to the other, with a baton between them.
 """
 
 import gc
@@ -22,6 +23,14 @@ RESTARTED = "the controller has restarted; start each cab again"
 IDLE_REGISTER = 0x4005800C  # the watchdog's first scratch register, which the emulator watches
 
 
+class _Restart(BaseException):
+    pass
+
+
+def _restart() -> None:
+    raise _Restart
+
+
 def _count_restarts(platform: Platform) -> int:
     files, machine = platform.files, platform.machine
     if machine.reset_cause() != machine.WDT_RESET or files.exists(marks.UNFINISHED):
@@ -30,19 +39,6 @@ def _count_restarts(platform: Platform) -> int:
     with files.open(marks.RESTARTS, "ab") as file:
         file.write(b"+")
         return file.tell()
-
-
-def _make_controller(platform: Platform) -> "Controller":
-    from blockpost.controller import Controller
-
-    try:
-        return Controller(platform)
-    except MemoryError:
-        pass  # until this block is left, the traceback keeps the half-built layout alive
-    gc.collect()
-    controller = Controller(platform, False)
-    controller.console.announce("the saved layout does not fit in memory, so nothing runs")
-    return controller
 
 
 def _record(files: Files, error: BaseException) -> None:
@@ -73,18 +69,33 @@ def _scan_for_ever(controller: "Controller") -> None:
 
 
 def run() -> None:
+    platform = pico()
+    if hasattr(platform.machine, "soft_reset"):
+        platform.restart = _restart
+    try:
+        _run(platform)
+    except _Restart:
+        if platform.files.exists(marks.UNFINISHED):
+            platform.files.rename(marks.UNFINISHED, marks.TRIAL)
+        platform.machine.soft_reset()
+
+
+def _run(platform: Platform) -> None:
     import micropython
 
-    platform = pico()
     files, machine = platform.files, platform.machine
-    if files.exists(marks.OUTSIDE):
+    resumed = files.exists(marks.BATON)
+    if resumed:
+        platform.guard()
+        platform.expect_stall()
+    elif files.exists(marks.OUTSIDE):
         load("outside").make_safe(platform)
     if files.exists(marks.TRIAL):
         # If this boot locks the chip up, the next one stops at the prompt.
         files.rename(marks.TRIAL, marks.UNFINISHED)
-    restarts = _count_restarts(platform)
+    restarts = 0 if resumed else _count_restarts(platform)
     # Until the watchdog is armed, an exception or Ctrl-C leads to the prompt with nothing powered.
-    controller = _make_controller(platform)
+    controller: Controller = load("controller").Controller(platform)
     if restarts >= _MOST_RESTARTS:
         controller.stop()  # only now, since each output's resting level is in the layout
         _leave(files)
@@ -104,10 +115,14 @@ def run() -> None:
         finally:
             controller.stop()
             platform.expect_stall()
-    except SystemExit:
-        _leave(files)
-        files.open(marks.MAINTENANCE, "wb").close()
+    except _Restart:
+        raise
     except BaseException as error:
-        _record(files, error)
-    finally:
-        machine.reset()
+        try:
+            if isinstance(error, SystemExit):
+                _leave(files)
+                files.open(marks.MAINTENANCE, "wb").close()
+            else:
+                _record(files, error)
+        finally:
+            machine.reset()

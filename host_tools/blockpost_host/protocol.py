@@ -8,6 +8,7 @@ from blockpost.errors import Refused
 from blockpost.layout.text import split_line
 
 NOTICE = "* "
+_SOFT_RESET = b"MPY: soft reboot"  # MicroPython says so in the middle of `apply`
 
 
 @dataclass
@@ -65,4 +66,5 @@ class LineSplitter:
 
     def feed(self, data: bytes) -> list[str]:
         *lines, self._partial = (self._partial + data).split(b"\n")
-        return [line.rstrip(b"\r").decode(errors="replace") for line in lines]
+        lines = [line.rstrip(b"\r") for line in lines]
+        return [line.decode(errors="replace") for line in lines if line != _SOFT_RESET]

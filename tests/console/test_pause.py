@@ -4,8 +4,8 @@ import subprocess
 
 import pytest
 
+from blockpost.console import rebuilding
 from blockpost.controller import Controller
-from blockpost.logic.handover import Handover
 from blockpost.logic.timers import Timers
 from blockpost_host.emulator.runtimes.micropython import find_interpreter, interpreter_environment
 from helpers import SCENARIOS, play, settled
@@ -25,6 +25,24 @@ def test_a_stop_button_that_goes_down_in_apply_stops_the_new_railroad(railroad):
     play(s, STANDING)
     in_the_pause(s, "apply", "input system stop=on\ninput cab 1 throttle=30")
     play(s, "expect system stopped=yes\nexpect cab 1 front=B limit=0 speed=0")
+
+
+BUTTONS = {
+    "gpio": "wire system stop=!GP9",
+    "74hc165": "bus S spi sck=GP18 mosi=GP19 miso=GP20\nchip I 74hc165 bus=S count=2 load=GP13\n"
+    "wire system stop=I.11",
+    "mcp23017": "bus S i2c sda=GP20 scl=GP21\nchip I mcp23017 bus=S\nwire system stop=!I.9",
+    "pcf8574": "bus S i2c sda=GP20 scl=GP21 khz=100\nchip I pcf8574 bus=S\nwire system stop=!I.3",
+}
+
+
+@pytest.mark.parametrize("chip", BUTTONS)
+@pytest.mark.parametrize("pressed", [True, False])
+def test_a_stop_button_that_is_let_go_again_in_apply_holds(chip, pressed):
+    with settled(ON_A_NODE + "\n" + BUTTONS[chip]) as s:
+        play(s, STANDING)
+        in_the_pause(s, "apply", "input system stop=on\nwait 0.02\ninput system stop=off" * pressed)
+        play(s, "expect system stopped=" + ("yes" if pressed else "no"))
 
 
 def test_a_stop_button_that_is_down_when_commissioning_ends_stops_the_railroad():
@@ -100,7 +118,7 @@ def test_commissioning_goes_on_if_there_is_no_memory_to_end_it(monkeypatch):
     with settled(LINE) as s:
         play(s, "commission")
         with monkeypatch.context() as patch:
-            patch.setattr(Handover, "__init__", no_memory)
+            patch.setattr(rebuilding, "known_of", no_memory)
             assert "not enough memory" in s.command("commission off").error
         assert "being commissioned" in s.command("show block B").error
         play(s, "commission off\nwait 6\noccupy B\nexpect block B occupied=yes")
@@ -122,71 +140,32 @@ def test_an_open_knob_stays_withheld_if_memory_ends_at_the_last_step(monkeypatch
         play(s, "wait 1\nexpect cab 1 number=42 remote=lapsed speed=0")
 
 
-UNLOAD = """
-import gc, sys
-from blockpost import loading
+LOAN = """
+import sys
 from blockpost.compat import load
+from blockpost.heap import Loan
 
 def main():
-    loading.read_plan(["cab 1", "track A B"], True)
-    load("io.chips.gpio")
-    ballast, count = [None] * 20000, 0
-    try:
-        while True:
-            ballast[count] = bytearray(64)
-            count += 1
-    except MemoryError:
-        pass
-    for place in range(0, 40, 2):
-        ballast[place] = None
-    loading.drop_spare()
-    loading.drop_rules()
+    with Loan():
+        load("layout.build").Builder(["cab 1", "track A B"], True).run()
+        ballast, count = [None] * 20000, 0
+        try:
+            while True:
+                ballast[count] = bytearray(64)
+                count += 1
+        except MemoryError:
+            pass
+        for place in range(0, 40, 2):
+            ballast[place] = None
     ballast.clear()
-    print(*[name for name in sys.modules if name.count(".") > 2 or name.endswith("build")])
+    print(*[name for name in sys.modules if "layout" in name])
 
 main()
 """
 
 
-SCATTERED = """
-from blockpost.console import editing
-
-class Console:
-    draft = ["track A B"]
-
-    def draft_lines(self):
-        return self.draft
-
-def main():
-    console = Console()
-    list(editing.enter(console, "track B C"))
-    ballast, count = [None] * 1000, 0
-    try:
-        while True:
-            ballast[count] = bytearray(3000)
-            count += 1
-    except MemoryError:
-        pass
-    for place in range(0, count, 4):
-        ballast[place] = None
-    list(editing.enter(console, "track C D"))
-    print(console.draft[-1])
-
-main()
-"""
-
-
-def on_a_small_heap(script):
-    command = [find_interpreter(), "-X", "heapsize=1M", "-c", script]
+@pytest.mark.parametrize("runtime", ["micropython"], indirect=True)
+def test_a_loan_ends_though_only_scraps_of_memory_are_free(runtime):
+    command = [find_interpreter(), "-X", "heapsize=1M", "-c", LOAN]
     done = subprocess.run(command, capture_output=True, text=True, env=interpreter_environment())
-    return done.returncode, done.stdout + done.stderr
-
-
-@pytest.mark.parametrize("runtime", ["micropython"], indirect=True)
-def test_modules_are_unloaded_though_only_scraps_of_memory_are_free(runtime):
-    assert on_a_small_heap(UNLOAD) == (0, "\n")
-
-
-@pytest.mark.parametrize("runtime", ["micropython"], indirect=True)
-def test_an_edit_needs_no_long_run_of_free_memory(runtime):
-    assert on_a_small_heap(SCATTERED) == (0, "track C D\n")
+    assert (done.returncode, done.stdout + done.stderr) == (0, "\n")

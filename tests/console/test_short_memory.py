@@ -2,7 +2,7 @@
 
 import pytest
 
-from blockpost import loading
+from blockpost import heap
 from blockpost.controller import Controller
 from blockpost.layout.build import Builder
 from blockpost_host.emulator.runtimes import micropython
@@ -18,9 +18,9 @@ IN_USE = "occupy W2\nstart 1 W2 east\ntrain 1 number=42\nroute HE SE\nwait 5"
 
 @pytest.fixture(autouse=True)
 def short_of_memory(monkeypatch):
-    """On MicroPython the railway rules are then really unloaded."""
-    monkeypatch.setattr(loading, "_make_room", lambda size: size < loading._PARSER_BYTES)
-    patch = "from blockpost import loading\nloading._make_room = lambda size: False\nserve("
+    """On MicroPython, commands are then really borrowed."""
+    monkeypatch.setattr(heap, "has_room", lambda size: False)
+    patch = "from blockpost import heap\nheap.has_room = lambda size: False\nserve("
     monkeypatch.setattr(micropython, "_PRELUDE", micropython._PRELUDE.replace("serve(", patch))
 
 
@@ -51,6 +51,15 @@ def test_a_bad_draft_is_kept_and_the_old_layout_runs_on(railroad):
     assert "no block NOWHERE" in reply.error and reply.lines[-1] == DROPPED
     play(s, "expect cab 1 front=W2\nshow block UNSAVED\nrefuse show signal Z")
     assert s.order("config draft")[-1] == "signal Z at=NOWHERE.east"
+
+
+def test_edits_wait_for_the_compiler_which_drops_only_a_mistaken_one(railroad):
+    s = railroad(STATION)
+    play(s, "block ONE\nblock TWO length=abc\nblock THREE\nremove block ONE")
+    assert s.order("config draft")[-1] == "# waiting: remove block ONE"
+    assert "[block TWO length=abc]; that line is dropped" in s.command("apply").error
+    assert s.order("config draft")[-1] == "block THREE"
+    play(s, "refuse show block THREE\napply\nshow block THREE\nrefuse show block ONE")
 
 
 def test_check_pauses_only_a_railroad_that_is_not_in_use(railroad):
@@ -88,8 +97,11 @@ def test_a_draft_that_is_too_large_leaves_the_old_layout(monkeypatch, owner, met
         assert "option slow=14" not in s.order("config")
 
 
-def test_the_club_is_edited_on_a_pico(uf2):
-    with Session(load_layout(ROOT / "boards/club/club.layout"), "pico") as s:
-        play(s, "option slow=14")
+@pytest.mark.parametrize("board", ["club", "station"])
+def test_an_example_is_edited_on_a_pico_with_the_panel_attached(uf2, board):
+    with Session(load_layout(ROOT / f"boards/{board}/{board}.layout"), "pico") as s:
+        play(s, "watch\nthrottle 1 0\nwhy cab 1\noption slow=14")
         assert s.order("apply") == [PAUSED]
+        assert s.show("system")["watch"] == "on"
+        play(s, "save\nreboot")
         assert any("slow=14" in line for line in s.order("config"))

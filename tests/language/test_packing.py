@@ -5,6 +5,7 @@ import pytest
 from blockpost.errors import Mistake
 from blockpost.layout.packing import pack
 from blockpost.layout.table import NONE
+from blockpost.layout.unpacking import unpack
 from blockpost_host.files import build_layout, read_lines
 from helpers import ROOT
 
@@ -13,9 +14,7 @@ LAYOUTS = [MIXED, *map(read_lines, sorted(ROOT.glob("boards/*/*.layout")))]
 
 
 def packed(lines):
-    plan = build_layout(lines).plan
-    list(pack(plan))
-    return plan
+    return unpack(pack(build_layout(lines).plan))
 
 
 @pytest.mark.parametrize("lines", LAYOUTS)

@@ -93,7 +93,14 @@ def test_only_changes_are_copied_and_what_would_hide_them_goes():
         image.write(name, b"x")
     assert install(image, FIRST, WIRED) == 3
     assert install(image, FIRST | {"blockpost/a.mpy": b"a9"}, WIRED) == 1
-    assert set(image.sizes()) == {*FIRST, "notes.txt", "layout.txt", "flashed", "trial"}
+    assert set(image.sizes()) == {
+        *FIRST,
+        "notes.txt",
+        "layout.txt",
+        "layout.plan",
+        "flashed",
+        "trial",
+    }
     assert "lib" not in image.fs.listdir("/")
 
 

@@ -23,6 +23,10 @@ class Reset(BaseException):
     pass
 
 
+class SoftReset(BaseException):
+    pass
+
+
 class Pico:
     def __init__(self, folder, monkeypatch):
         self.files = Files(f"{folder}/")
@@ -69,13 +73,22 @@ class Pico:
             raise Reset
 
         machine.WDT, machine.WDT_RESET, machine.reset = arm, "watchdog", reset
+
+        def soft_reset():
+            raise SoftReset
+
+        machine.soft_reset, machine.Timer = soft_reset, lambda **_: None
         machine.reset_cause = lambda: cause
         self._patch.setattr(supervisor, "pico", lambda: Platform(machine, time, port, self.files))
-        try:
-            runpy.run_path(str(ROOT / "firmware" / "main.py"))
-        except Reset:
-            return "runs" if self.at_end else "reset"
-        return "prompt"
+        self.soft_resets = 0
+        while True:
+            try:
+                runpy.run_path(str(ROOT / "firmware" / "main.py"))
+                return "prompt"
+            except Reset:
+                return "runs" if self.at_end else "reset"
+            except SoftReset:
+                self.soft_resets += 1
 
     def is_safe(self):
         return self.board.driven[PWM] == 0 and self.board.driven[RELAY_A] == 1
@@ -102,7 +115,7 @@ def test_the_watchdog_is_short_whenever_a_train_has_power(pico):
 
 
 def test_maintenance_stops_trains_and_boots_once_without_the_watchdog(pico):
-    assert pico.boot(events={5500: DRIVE, 7000: b"maintenance\n"}) == "reset"
+    assert pico.boot(events={5500: DRIVE, 7000: b"maintenance\n", 9000: b""}) == "reset"
     assert pico.printed.endswith(b"stopping for maintenance\r\nok\r\n")
     assert pico.most_power > 0 and pico.is_safe()
     assert pico.boot("watchdog") == "prompt"
@@ -176,7 +189,7 @@ def test_with_no_room_for_either_layout_apply_restarts_the_board(pico, monkeypat
     start = Controller.start
 
     def only_at_power_up(self, plan, remembered):
-        if self.suspended:
+        if self.platform.time.now:
             raise MemoryError
         start(self, plan, remembered)
 
@@ -184,3 +197,16 @@ def test_with_no_room_for_either_layout_apply_restarts_the_board(pico, monkeypat
     assert pico.boot(events={5200: DRIVE + b"stop\n", 5400: b"option slow=14\napply\n"}) == "reset"
     assert "could not be built again" in (pico.folder / "crash.txt").read_text()
     assert pico.board.driven[RELAY_A] == 1 and pico.most_power == 0
+
+
+def test_only_a_missing_plan_costs_a_soft_reset_at_power_up(pico):
+    for resets in (1, 0):
+        assert pico.boot() == "runs" and pico.soft_resets == resets
+
+
+def test_apply_goes_through_a_soft_reset_with_its_train_and_is_no_restart(pico):
+    pico.boot()
+    typed = b"option slow=14\napply\nshow cab 1\n"
+    assert pico.boot("watchdog", events={5200: DRIVE, 5400: typed}) == "runs"
+    assert pico.soft_resets == 1 and b"state=running" in pico.printed
+    assert (pico.folder / "restarts").read_bytes() == b"+"

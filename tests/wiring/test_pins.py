@@ -6,10 +6,8 @@ from typer.testing import CliRunner
 from blockpost.layout.complete import WIRED_KINDS
 from blockpost.layout.generate import wanted
 from blockpost.layout.kinds.board import TYPES
-from blockpost_host.bench.railroad import layout_lines
 from blockpost_host.cli import app
 from blockpost_host.files import build_layout, read_lines
-from blockpost_host.wiring import memory
 from blockpost_host.wiring.assign import assign
 from blockpost_host.wiring.profiles import profile
 from helpers import ROOT, mistakes
@@ -72,9 +70,9 @@ def test_the_board_is_named_once_and_spelt_right():
     ("blocks", "board", "words"),
     [
         (4, "pico", ": fits the memory of a Raspberry Pi Pico ("),
-        (600, "pico", "it would fit with: board pico2"),
-        (600, "pico2", ": fits the memory of a Raspberry Pi Pico 2"),
-        (2000, "pico2", "does not fit"),
+        (1000, "pico", "it would fit with: board pico2"),
+        (1000, "pico2", ": fits the memory of a Raspberry Pi Pico 2"),
+        (4000, "pico2", "does not fit"),
     ],
 )
 def test_check_says_whether_it_fits_and_passes_anyway(tmp_path, blocks, board, words):
@@ -85,21 +83,15 @@ def test_check_says_whether_it_fits_and_passes_anyway(tmp_path, blocks, board, w
     assert words in result.stdout
 
 
-@pytest.mark.parametrize("blocks, warned", [(64, False), (80, True)])
-def test_check_warns_from_the_size_at_which_the_emulated_chip_refuses_edits(blocks, warned):
-    layout = build_layout(layout_lines(blocks))
-    verdict = memory.verdict(memory.estimate(layout.plan), "pico", layout.lines)
-    assert verdict.startswith("fits") and ("would lack room" in verdict) == warned
-
-
-def test_the_estimate_allows_for_wiring_to_come():
-    club = read_lines(ROOT / "boards/club/club.layout")
-    bare = [line for line in club if not line.startswith(("wire", "chip", "bus"))]
-    before, after = (
-        memory.estimate(build_layout(lines, generate=False).plan)
-        for lines in (bare, assign(bare, "club").survey.lines)
-    )
-    assert before == pytest.approx(after, abs=6000)
+@pytest.mark.parametrize("name", ["tests/wiring/fits-until-wired", "boards/club/club"])
+def test_wiring_does_not_change_what_check_says_of_memory(tmp_path, name):
+    lines = read_lines(ROOT / f"{name}.layout")
+    bare = [line for line in lines if not line.startswith(("wire", "chip", "bus"))]
+    path, verdicts = tmp_path / "x.layout", []
+    for text in (bare, assign(bare, "x").survey.lines):
+        path.write_text("\n".join(text))
+        verdicts.append(CliRunner().invoke(app, ["check", str(path)]).stdout.splitlines()[-1])
+    assert verdicts[0] == verdicts[1] and "the memory of" in verdicts[0]
 
 
 SERVO = "block C\nturnout T at=B.east normal=C machine=servo\n"

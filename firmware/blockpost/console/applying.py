@@ -1,17 +1,22 @@
 """Commands that check the draft, and make it live."""
 
-from blockpost import loading
+from blockpost import heap
+from blockpost.compat import const, load
 from blockpost.console.console import arguments
-from blockpost.console.rebuilding import Rebuild, read
-from blockpost.errors import Mistake, Refused
+from blockpost.console.rebuilding import baton_for, hand_over
+from blockpost.errors import Refused
+from blockpost.io.sentry import Sentry, post
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
+    from typing import Any
 
+    from blockpost.baton import Baton
     from blockpost.console.console import Console, Reply
-    from blockpost.layout.plan import Plan
 
+_COMPILER_BYTES = const(64_000)
+_PER_BLOCK = const(500)  # its share of the text and of the plan
 _PAUSING = "memory is short, so the railroad is paused while the layout is checked"
 
 
@@ -27,46 +32,55 @@ def _entrances_in_use(console: "Console") -> "list[str]":
     return [name for signal, name in enumerate(names) if signal in owners]
 
 
-def _in_use(console: "Console") -> bool:
-    return bool(console.railroad.cabs.waiting or _entrances_in_use(console))
-
-
-def _read_beside(console: "Console") -> "Generator[str | None, None, Plan | None]":
-    """While the railroad runs on. None if there is no room for that."""
+def _compile_beside(console: "Console") -> "Generator[str | None, None, Any]":
+    """While the railroad runs on. Returns the packed plan, or None if there is no room for that."""
     try:
-        if loading.room_to_read(console.draft_lines()):
-            return (yield from read(console, console.draft_lines()))
+        if console.draft and console.draft.waiting:
+            return None
+        if heap.has_room(_COMPILER_BYTES + _PER_BLOCK * len(console.railroad.plan.blocks)):
+            with heap.Loan():
+                for name in ("layout.values", "layout.statement", "layout.build", "compiler"):
+                    compiler = load(name)  # one at a time, so that the scan runs in between
+                    yield None
+                platform = console.controller.platform
+                return (yield from compiler.compile_draft(console.draft_lines(), platform))
     except MemoryError:
         pass
     return None
 
 
-def _read_alone(console: "Console", rebuild: Rebuild) -> "Generator[str | int | None, None, Plan]":
-    """If this fails, the live layout is running again."""
+def _prepare(console: "Console", packed: "Any") -> "Baton":
+    """Put the draft in flash, with its plan. If that fails, the railroad runs on."""
+    controller, platform = console.controller, console.controller.platform
+    sentry = Sentry(platform, post(console.railroad.plan.wiring))
     try:
-        yield _PAUSING
-        return (yield from rebuild.read(console.draft_lines()))
-    except Mistake as mistake:
-        cause = str(mistake)
-    except MemoryError:
-        cause = "the layout is too large to read on this board"
-    yield from rebuild.restore()
-    raise Mistake(cause)
+        baton = baton_for(console, controller.live)
+        if packed:
+            load("plans").write(
+                controller.storage, baton["draft"], platform.emulated, (True, packed)
+            )
+        else:
+            baton["read"] = baton["draft"] or controller.live
+    except OSError as error:
+        raise Refused(f"flash could not be written ({error}); nothing has changed") from None
+    finally:
+        if sentry.close():
+            console.railroad.orders.stop()
+    baton["stopped"] = console.railroad.cabs.stopped
+    return baton
 
 
 def check(console: "Console", words: "list[str]") -> "Reply":
     arguments(words, 0, 0, "check")
-    if (yield from _read_beside(console)):
+    if (yield from _compile_beside(console)):
         return
-    if _in_use(console):
+    if console.railroad.cabs.waiting or _entrances_in_use(console):
         raise Refused(
             "memory is short, so check must pause the railroad; release the cabs and pull the "
             "routes first, or type apply, which also checks"
         )
     _need_calm(console)
-    rebuild = Rebuild(console)
-    loading.scrap((yield from _read_alone(console, rebuild)))
-    yield from rebuild.restore()
+    yield from hand_over(console, _prepare(console, None), _PAUSING)
 
 
 def apply(console: "Console", words: "list[str]") -> "Reply":
@@ -74,22 +88,10 @@ def apply(console: "Console", words: "list[str]") -> "Reply":
     _need_calm(console)
     if console.draft is None:
         return
-    loading.pack(True)  # this plan is kept, unlike that of `check`, and no train is moving
-    try:
-        plan = yield from _read_beside(console)
-    finally:
-        loading.pack(False)
+    packed = yield from _compile_beside(console)
     _need_calm(console)  # a train may have started meanwhile
-    dropped = ", ".join(_entrances_in_use(console))
-    rebuild, failure = Rebuild(console), None
-    try:
-        yield from rebuild.run(plan or (yield from _read_alone(console, rebuild)))
-        console.controller.unsaved_lines, console.draft = console.draft, None
-    except (Mistake, Refused) as error:
-        failure = error
+    baton, dropped = _prepare(console, packed), ", ".join(_entrances_in_use(console))
+    baton["run"] = baton["draft"]
     if dropped:
-        news = f"the routes from {dropped} were dropped; set them again"
-        console.railroad.events.note(news)
-        yield news
-    if failure:
-        raise failure
+        baton["dropped"] = f"the routes from {dropped} were dropped; set them again"
+    yield from hand_over(console, baton, *(() if packed else (_PAUSING,)))

@@ -1,5 +1,6 @@
 """What `show` and `why` say of a self-restoring switch."""
 
+from blockpost.compat import once
 from blockpost.layout.plan import REVERSE
 from blockpost.logic.autoswitches import DOOR, INDICATIONS, RELAYS, RESTORE, RWZR, TEPSR
 
@@ -39,6 +40,7 @@ def _why(console: "Console", index: int) -> "Reply":
     yield table.label(index) + " " + text
 
 
+@once
 def install(console: "Console") -> None:
     console.describers["autoswitch"] = [_describe]
     console.whys["autoswitch"] = _why

@@ -1,8 +1,7 @@
 """`commission`: proves new wiring, one pin at a time, with the logic set aside."""
 
-from blockpost.compat import const
+from blockpost.compat import const, load
 from blockpost.console.console import arguments
-from blockpost.console.rebuilding import Rebuild
 from blockpost.console.trials import KINDS, POWER_MS, Trials, label_of
 from blockpost.errors import Mistake, Refused
 from blockpost.io.devices.cabs import TRAVEL, travel
@@ -146,13 +145,14 @@ def _end(console: "Console", session: Session) -> "Reply":
     controller = console.controller
     while session.busy:
         yield _SETTLE_MS
-    plan = console.railroad.plan
     console.railroad.cabs.set_stopped(session.stopped)
-    # First, as it may fail: the old railroad must never run again, for it is deaf to its inputs.
-    rebuild = Rebuild(console, afresh=True)
+    rebuilding = load("console.rebuilding")
+    baton = rebuilding.baton_for(console, controller.live)
+    baton["afresh"], baton["reply"] = True, [rebuilding.APPLYING]
+    baton["last"] = "Commissioning is over. Blocks and turnouts are being proved, as at power-up."
+    # Only now that nothing can fail: the old railroad is deaf to its inputs, and must never run.
     controller.stand_in = None
-    yield from rebuild.run(plan)
-    yield "Commissioning is over. Blocks and turnouts are being proved, as at power-up."
+    yield from rebuilding.hand_over(console, baton)
 
 
 def _find(session: Session, console: "Console", words: "list[str]") -> int:

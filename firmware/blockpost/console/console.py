@@ -5,7 +5,7 @@ reply, None to let the scan run, or a number of milliseconds to wait. Lines that
 a reply start with `* `.
 """
 
-from blockpost import loading
+from blockpost import heap
 from blockpost.compat import const, load
 from blockpost.console.editor import Editor
 from blockpost.console.output import Output
@@ -17,10 +17,11 @@ from blockpost.logic.timers import CLOCK_MASK, NEVER_MS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Iterator
+    from collections.abc import Callable, Iterator
     from typing import Any
 
     from blockpost.controller import Controller
+    from blockpost.layout.source import Source
     from blockpost.logic.railroad import Railroad
 
     Reply = Iterator[str | int | None]
@@ -47,6 +48,11 @@ COMMANDS = (
     ("maintenance", ("maintenance",)),
     ("manual", ("help",)),
 )
+# Where memory is short, these are in it only for as long as their command lasts.
+_BORROWED = ("why", "editing", "applying", "keeping", "maintenance", "manual")
+_ROOMY_BYTES = const(60_000)
+_EDITOR_BYTES = const(40_000)
+_PARSER = ("layout.values", "layout.statement", "layout.draft")
 _WHILE_COMMISSIONING = ("commission", "stop", "help", "echo", "log", "config", "maintenance")
 
 
@@ -65,19 +71,18 @@ class Console:
         self.controller = controller
         self.output = Output(controller.platform.port)
         self.editor = Editor(self.output)
-        self.draft: list[str] | None = None
+        self.draft: Source | None = None
         self.watcher: Any = None  # while `watch` is on
         self.remote: Any = None  # once `train`, `throttle` or `forestall` has been used
         self._read = controller.platform.port.read
-        self._ahead = -1  # the next byte typed
-        self._reply: Reply | None = None
+        self.ahead = -1  # the next byte typed
+        self.reply: Reply | None = None
         self._wait_from = self._wait_ms = 0
-        self.attach(controller.railroad)
 
     def attach(self, railroad: "Railroad") -> None:
         """The `install` of each of its extensions adds to these."""
         self.railroad = railroad
-        if self._ahead == _CTRL_C:  # typed while there was no railroad to stop
+        if self.ahead == _CTRL_C:  # typed while there was no railroad to stop
             railroad.orders.stop()
         self.describers: dict[str, list[Callable[[Railroad, int], list[tuple[str, str]]]]] = {}
         self.whys: dict[str, Callable[[Console, int], Reply]] = {
@@ -86,23 +91,22 @@ class Console:
         self.reasons: dict[int, Callable[[Railroad, int, int], str]] = {}
         for name in ["show"] + railroad.extensions():
             load("console." + name).install(self)
-        if self.watcher:
-            self.watcher.attach(railroad)
-        if self.remote:
-            self.remote.attach(railroad)
 
-    def detach(self) -> None:
-        """Let go of the railroad and of the code that describes it, until `attach`."""
-        self.describers, self.whys, self.reasons = {}, {}, {}
-        if self.watcher:
-            self.watcher.detach()
-        if self.remote:
-            self.remote.detach()
-        loading.scrap(self, "railroad")
-
-    def draft_lines(self) -> "Iterable[str]":
+    def draft_lines(self) -> "Source":
         """The live layout, if there is no draft."""
-        return self.controller.layout_lines() if self.draft is None else self.draft
+        return self.draft or self.controller.storage.source(self.controller.live)
+
+    def store_draft(self) -> str:
+        """Move it to a record in flash, and return that. No train may be moving."""
+        controller = self.controller
+        record = "draft-b" if controller.live == "draft-a" else "draft-a"
+        controller.platform.expect_stall()
+        controller.storage.write(record, self.draft_lines())
+        controller.storage.files.discard(record + ".old")  # another draft is no stand-in
+        if self.draft:
+            waiting, self.draft = self.draft.waiting, controller.storage.source(record)
+            self.draft.waiting = waiting
+        return record
 
     def announce(self, text: str) -> None:
         self.railroad.events.note(text)
@@ -110,17 +114,17 @@ class Console:
 
     def typed_ahead(self) -> bool:
         """Is another command waiting for the present reply to end?"""
-        return self._ahead >= 0
+        return self.ahead >= 0
 
     def step(self) -> bool:
         """Do one small thing; False if there was nothing to do."""
         output = self.output
-        if self._ahead < 0:
-            self._ahead = self._read()
-            if self._ahead == _LF and self.editor.previous == _CR:
-                self.editor.previous, self._ahead = _LF, -1
+        if self.ahead < 0:
+            self.ahead = self._read()
+            if self.ahead == _LF and self.editor.previous == _CR:
+                self.editor.previous, self.ahead = _LF, -1
                 return True
-            if self._ahead == _CTRL_C and not self.controller.suspended:
+            if self.ahead == _CTRL_C and not self.controller.suspended:
                 # At once, however long the reply; and again after it, in case that was `resume`.
                 self.railroad.orders.stop()
                 return True
@@ -129,9 +133,9 @@ class Console:
                 return True
             if output.must_wait(self.controller.now):
                 return False
-        if self._reply:
-            return self._continue(self._reply)
-        byte, self._ahead = self._ahead, -1
+        if self.reply:
+            return self._continue(self.reply)
+        byte, self.ahead = self.ahead, -1
         if byte < 0:
             return bool(self.watcher) and not output.queued and self.watcher.step()
         if byte == _CTRL_C:
@@ -139,7 +143,7 @@ class Console:
             self.railroad.orders.stop()
             self.announce("stopped by Ctrl-C; type resume to go on")
         elif self.editor.feed(byte):
-            self._reply = self._execute()
+            self.reply = self._execute()
         return True
 
     def _waiting_ms(self) -> int:
@@ -148,7 +152,7 @@ class Console:
     def idle_ms(self) -> int:
         if self.output.must_wait(self.controller.now):
             return 50
-        return self._waiting_ms() if self._reply else NEVER_MS
+        return self._waiting_ms() if self.reply else NEVER_MS
 
     def _continue(self, reply: "Reply") -> bool:
         if self._wait_ms and self._waiting_ms():
@@ -157,14 +161,13 @@ class Console:
         try:
             item = next(reply)
         except StopIteration:
-            item, self._reply = "ok", None
+            item, self.reply = "ok", None
         except (Mistake, Refused) as error:
-            item, self._reply = f"error: {error}", None
+            item, self.reply = f"error: {error}", None
         except MemoryError:
             if self.controller.suspended:
                 raise  # there is no railroad to go on with, so the board restarts
-            loading.drop_spare()
-            item, self._reply = "error: not enough memory; edit on a computer, and flash", None
+            item, self.reply = "error: not enough memory; edit on a computer, and flash", None
         if isinstance(item, int):
             self._wait_from, self._wait_ms = self.controller.now, item
         elif item is not None:
@@ -181,18 +184,25 @@ class Console:
         name = fold(brief(words[0])) if words else ""
         if self.controller.stand_in and name not in _WHILE_COMMISSIONING:
             raise Refused("the wiring is being commissioned; type commission off first")
-        if name in KINDS or not words:
-            yield from loading.edit("enter", self, line)
+        if name in KINDS or name == "remove" or not words:
+            if (self.draft and self.draft.waiting) or not heap.has_room(_EDITOR_BYTES):
+                yield from self._run("keeping", "put_off", line)
+            else:
+                yield from self._run("editing", "edit", line)
             return
         for module, names in COMMANDS:
             if name in names:
                 words = words[1:] + [key + "=" + value for key, value in pairs]
-                if module == "editing":
-                    yield from loading.edit(name, self, words)
-                    return
-                command = getattr(load("console." + module), name)
-                yield None
-                yield from command(self, words) or ()
+                yield from self._run(module, name, words)
                 return
         known = [name for _, names in COMMANDS for name in names] + list(KINDS)
         raise Mistake(f"unknown command {brief(words[0])}{hint(name, known) or '; type help'}")
+
+    def _run(self, module: str, name: str, given: object) -> "Reply":
+        with heap.Loan(module in _BORROWED and not heap.has_room(_ROOMY_BYTES)):
+            for part in _PARSER if module == "editing" else ():
+                load(part)  # one at a time, so that the scan runs in between
+                yield None
+            command = getattr(load("console." + module), name)
+            yield None
+            yield from command(self, given) or ()

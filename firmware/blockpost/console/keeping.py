@@ -3,10 +3,19 @@
 from blockpost.console.console import arguments
 from blockpost.errors import Refused
 from blockpost.layout.names import choose
+from blockpost.layout.source import WAITING
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from blockpost.console.console import Console, Reply
+
+
+def put_off(console: "Console", line: str) -> "Reply":
+    """An edit, where there is no room for the parser. The compiler will read it."""
+    draft = console.draft_lines()
+    draft.waiting.append(line)
+    console.draft = draft
+    yield "memory is short, so this line waits for check or apply to read it"
 
 
 def discard(console: "Console", words: "list[str]") -> None:
@@ -21,7 +30,7 @@ def save(console: "Console", words: "list[str]") -> "Reply":
     if moving or console.railroad.turnouts.running:
         what = f"cab {moving}" if moving else "a turnout"
         raise Refused(what + " is moving, and writing flash would halt the controller for a moment")
-    if controller.unsaved_lines == []:
+    if not controller.storage.find(controller.live)[0]:
         raise Refused("no layout is live; type apply first")
     try:
         controller.save()
@@ -38,3 +47,5 @@ def config(console: "Console", words: "list[str]") -> "Reply":
     if words:
         choose(words[0], ("draft",), "word")
     yield from console.draft_lines() if words else console.controller.layout_lines()
+    for line in console.draft.waiting if words and console.draft else ():
+        yield WAITING + line

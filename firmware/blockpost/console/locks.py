@@ -1,6 +1,6 @@
 """What `show` and `why` say of an electric lock, and the alert for its emergency release."""
 
-from blockpost.compat import load
+from blockpost.compat import load, once
 from blockpost.layout.table import NONE
 from blockpost.logic.events import OFF_ON
 from blockpost.logic.locks import CONTROLS, EMERGENCY, LIGHTS, PADLOCK, SECURED, STATES, TIMING
@@ -53,6 +53,7 @@ def _by_hand(railroad: "Railroad", leaving: int, cab: int) -> str:
     return f"{plan.blocks.label(block)} is in use while {what} is not secured; forestall to enter"
 
 
+@once
 def install(console: "Console") -> None:
     railroad = console.railroad
     names = railroad.plan.table("lock").names

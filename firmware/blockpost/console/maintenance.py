@@ -18,7 +18,7 @@ def maintenance(console: "Console", words: "list[str]") -> "Reply":
     controller, railroad = console.controller, console.railroad
     if words:
         choose(words[0], ("now",), "word")
-    elif console.draft is not None or controller.unsaved_lines:
+    elif console.draft is not None or controller.live not in ("", "layout"):
         raise Refused("edits that are not saved would be lost; save them, or type maintenance now")
     if controller.platform.emulated:
         raise Refused("only a real board has a maintenance boot")

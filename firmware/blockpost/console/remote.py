@@ -5,14 +5,12 @@ from blockpost.console.console import arguments
 from blockpost.errors import Mistake, Refused
 from blockpost.layout.names import brief, check_name, choose, fold
 from blockpost.layout.table import NONE
-from blockpost.loading import scrap
 from blockpost.logic.events import OFF_ON
 from blockpost.logic.trains import CLASSES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
+    from blockpost.compat import Ints
     from blockpost.console.console import Console
     from blockpost.console.show import Pairs
     from blockpost.logic.railroad import Railroad
@@ -28,11 +26,7 @@ _TRAIN = "train CAB [number=TEXT] [class=freight|passenger]"
 
 class Remote:
     def __init__(self, console: "Console") -> None:
-        self._console = console
-        self._was: Any = None  # what outlasts a railroad, until another has all of it
-        self._begin(console.railroad)
-
-    def _begin(self, railroad: "Railroad") -> None:
+        railroad = console.railroad
         count, events = len(railroad.plan.cabs), railroad.events
         self._railroad = railroad
         self._knob = ints(count)
@@ -43,23 +37,18 @@ class Remote:
         self._throttle_lease = railroad.timers.add("throttle_lease", count, self._lapse)
         self._forestall_lease = railroad.timers.add("forestall_lease", count, self._let_go)
         railroad.drive.withheld = self._knob_turned
-        self._console.describers["cab"].append(self._describe)
+        console.describers["cab"].append(self._describe)
 
-    def detach(self) -> None:
-        if not self._was:
-            self._was = self._railroad.plan.cabs.names, self._state, self._knob
-        scrap(self, "_railroad")
+    def carried(self) -> "tuple[list[str], bytearray, Ints]":
+        return self._railroad.plan.cabs.names, self._state, self._knob
 
-    def attach(self, railroad: "Railroad") -> None:
+    def inherit(self, cabs: "list[str]", state: bytearray, knob: "Ints") -> None:
         """A new layout ends every lease, and an open knob must still be closed first."""
-        cabs, state, knob = self._was
-        self._begin(railroad)
         for was, name in enumerate(cabs):
-            index = railroad.plan.cabs.find(name)
+            index = self._railroad.plan.cabs.find(name)
             if index != NONE and state[was] and knob[was]:
                 self._knob[index] = knob[was]
                 self._lapse(index)
-        self._was = None
 
     def _describe(self, _: "Railroad", index: int) -> "Pairs":
         return [("remote", _STATES[self._state[index]])]

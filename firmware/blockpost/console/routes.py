@@ -1,6 +1,6 @@
 """The route buttons at the console, and what `show` says of routes."""
 
-from blockpost.compat import load
+from blockpost.compat import load, once
 from blockpost.console.console import arguments
 from blockpost.errors import Mistake, Refused
 from blockpost.layout.names import brief, choose, fold, hint
@@ -128,6 +128,7 @@ def _system(railroad: "Railroad", _: int) -> "Pairs":
     ]
 
 
+@once
 def install(console: "Console") -> None:
     """The words of `why` are loaded only if someone asks."""
     plain = console.whys["signal"]

@@ -1,6 +1,7 @@
 """`show`: the state of things, as `KIND NAME key=value...`."""
 
 from blockpost import VERSION
+from blockpost.compat import once
 from blockpost.console.console import arguments
 from blockpost.layout.names import choose
 from blockpost.layout.plan import SIDES
@@ -118,6 +119,7 @@ def _system(railroad: "Railroad", _: int) -> "Pairs":
     ]
 
 
+@once
 def install(console: "Console") -> None:
     kinds = {
         "cab": _cab,

@@ -4,7 +4,6 @@ from blockpost.console.console import arguments
 from blockpost.errors import Mistake
 from blockpost.layout.named import read_named
 from blockpost.layout.names import fold
-from blockpost.loading import scrap
 from blockpost.logic.events import COUNT_MASK, NOTE, OFF_ON
 from blockpost.logic.named import named_value
 
@@ -43,16 +42,17 @@ class Watcher:
         self.wires: dict[str, tuple[int, str, int]] = {}
         self._values: dict[str, bool] = {}
 
-    def detach(self) -> None:
-        scrap(self, "_railroad")
+    def carried(self) -> "tuple[bool, list[str]]":
+        return self.everything, list(self.wires)
 
-    def attach(self, railroad: "Railroad") -> None:
-        self._railroad, self._next = railroad, 0
-        for name in list(self.wires):
-            try:
-                self.wires[name] = read_named(railroad.plan, name)
+    def inherit(self, everything: bool, wires: "list[str]") -> None:
+        """From the watcher of the layout before."""
+        self.everything, self._next = everything, 0
+        for name in wires:
+            try:  # noqa: SIM105 (MicroPython has no contextlib)
+                self.wires[name] = read_named(self._railroad.plan, name)
             except Mistake:
-                del self.wires[name]
+                pass
         self._say("* a new layout is live")
 
     def step(self) -> bool:

@@ -1,5 +1,6 @@
 """What the scan asks of a chip. Each module in `io.chips` has a subclass named Chip."""
 
+from blockpost.compat import once
 from blockpost.logic.timers import NEVER_MS
 
 TYPE_CHECKING = False
@@ -17,6 +18,7 @@ class Driver:
     remote = False  # at the end of a slow line, so `stop` waits for it
     holds_cabs = False  # any cab's relay may be closed from before this start
 
+    @once
     def __init__(self, io: "Io", chip: "wiring.Chip") -> None:
         self.io = io
         self.chip = chip
@@ -44,6 +46,7 @@ class Driver:
             self.failed = failed
             self.io.health_changed(self)
 
+    @once
     def rest_messages(self) -> "list[list[int]]":
         """An I2C chip keeps its outputs through our reset: what to send to put them at rest."""
         return []

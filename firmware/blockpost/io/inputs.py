@@ -1,6 +1,6 @@
 """The input image: debounces what the drivers read, and hands each change to its device."""
 
-from blockpost.compat import const, micropython, ptr8
+from blockpost.compat import const, ints, micropython, once, ptr8
 from blockpost.logic.timers import CLOCK_MASK, NEVER_MS
 
 TYPE_CHECKING = False
@@ -60,6 +60,7 @@ def _copy(source: ptr8, target: ptr8, size: int) -> object:
 
 
 class Inputs:
+    @once
     def __init__(self, size: int) -> None:
         self.raw = bytearray(size)  # drivers write pin levels here
         self.priming = True  # the first values are positions found, not buttons pressed
@@ -79,16 +80,23 @@ class Inputs:
         self._deaf_from = -1
         self._opened = 0
         self._handlers: list[Callable[[int, int], None]] = []
-        self._bound: dict[int, int] = {}  # by pin: index << 8 | handler << 1 | inverted
+        self._row = ints(size, -1)  # by byte: where its eight pins are in `_bound`
+        self._bound = ints(0, 0, "i")  # index << 8 | handler << 1 | inverted
 
+    @once
     def bind(self, lead: int, handler: "Callable[[int, int], None]", index: int) -> None:
         """Call `handler(index, on)` at the start, and at each change."""
         if handler not in self._handlers:
             self._handlers.append(handler)
+        if not self._used[lead >> 4]:
+            self._row[lead >> 4] = len(self._bound) >> 3
+            self._bound.extend(ints(8, 0, "i"))
         self._used[lead >> 4] |= 1 << (lead >> 1 & 7)
         self._heard[lead >> 4] = self._used[lead >> 4]
-        self._bound[lead >> 1] = index << 8 | self._handlers.index(handler) << 1 | lead & 1
+        place = self._row[lead >> 4] << 3 | lead >> 1 & 7
+        self._bound[place] = index << 8 | self._handlers.index(handler) << 1 | lead & 1
 
+    @once
     def warn_of(
         self, handler: "Callable[[int, int], None]", early: "Callable[[int, int], None]"
     ) -> None:
@@ -104,6 +112,7 @@ class Inputs:
         bit = 1 << (lead >> 1 & 7)
         self.raw[lead >> 4] = self.raw[lead >> 4] & ~bit | (bit if on ^ lead & 1 else 0)
 
+    @once
     def prime(self) -> None:
         for place in range(self._size):
             self._last[place] = self.raw[place]
@@ -143,7 +152,7 @@ class Inputs:
         if self._warning:
             change = _take_change(self._stable, self._warned, self._size)
             if change >= 0:
-                bound = self._bound[change >> 1]
+                bound = self._bound[self._row[change >> 4] << 3 | change >> 1 & 7]
                 early = self._early.get(bound >> 1 & 0x7F)
                 if early and not self.spy:
                     early(bound >> 8, (change ^ bound) & 1)
@@ -153,7 +162,7 @@ class Inputs:
         if change < 0:
             self.untold = False
             return False
-        bound = self._bound[change >> 1]
+        bound = self._bound[self._row[change >> 4] << 3 | change >> 1 & 7]
         on = (change ^ bound) & 1
         if not (self.priming or bound >> 1 & 0x7F in self._early):  # a detector is always heard
             self._heard[change >> 4] &= ~(1 << (change >> 1 & 7))

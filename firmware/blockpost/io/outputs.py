@@ -1,6 +1,6 @@
 """The output image: devices set leads here, and the drivers of changed chips send it on."""
 
-from blockpost.compat import const, micropython, ptr8
+from blockpost.compat import const, micropython, once, ptr8
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ def _toggle(levels: ptr8, flashing: ptr8, size: int) -> object:
 
 
 class Outputs:
+    @once
     def __init__(self, size: int) -> None:
         self.levels = bytearray(size)
         self.resting = bytearray(size)  # the levels that are safe
@@ -31,6 +32,7 @@ class Outputs:
         self.flashers = 0
         self._flashing = bytearray(size)
 
+    @once
     def rest(self, lead: int, on: int) -> None:
         """Say what a lead is at start-up and after any exit."""
         if lead >= 0:

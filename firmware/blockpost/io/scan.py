@@ -1,6 +1,6 @@
 """Joins the logic to the pins."""
 
-from blockpost.compat import load
+from blockpost.compat import load, once
 from blockpost.errors import Refused
 from blockpost.io.inputs import Inputs
 from blockpost.io.outputs import FLASH_MS, Outputs
@@ -28,6 +28,7 @@ _DEVICES = (
 
 
 class Io:
+    @once
     def __init__(self, platform: "Platform", railroad: "Railroad") -> None:
         self.machine = platform.machine
         self.platform = platform
@@ -57,6 +58,7 @@ class Io:
         modules += railroad.extensions()
         self.devices = {name: load("io.devices." + name).Device(self) for name in modules}
 
+    @once
     def _rest_outputs(self) -> None:
         roles = self.wiring.roles
         for leads in self.wiring.leads.values():
@@ -77,12 +79,14 @@ class Io:
         driver = self.outputs.drivers[lead >> 4]
         return driver, (lead >> 1) - driver.chip.first
 
+    @once
     def bind(self, kind: str, key: str, handler: "Callable[[int, int], None]") -> None:
         """Call `handler(place, on)` for each lead of a key; place is index * width + column."""
         for place, lead in enumerate(self.wiring.get(kind, key) or ()):
             if lead != NONE:
                 self.inputs.bind(lead, handler, place)
 
+    @once
     def bind_control(self, kind: str, key: str, action: "Callable[[int, int], object]") -> None:
         """As `bind`, but only for a real change, and a refusal goes to the log."""
         leads = self.wiring.get(kind, key) or ()
@@ -98,12 +102,14 @@ class Io:
 
         self.bind(kind, key, worked)
 
+    @once
     def bind_button(self, kind: str, key: str, action: "Callable[[int], object]") -> None:
         self.bind_control(kind, key, lambda place, on: action(place) if on else None)
 
     def health_changed(self, driver: "Driver") -> None:
         load("io.faults").review(self, driver)
 
+    @once
     def keep_outside(self) -> None:
         """Before `start`: tell the next boot how to put the I2C chips at rest."""
         record = []
@@ -116,6 +122,7 @@ class Io:
         else:
             self.platform.files.discard(OUTSIDE)
 
+    @once
     def start(self) -> None:
         self.outputs.make_safe()
         for driver in self.drivers:
@@ -128,6 +135,7 @@ class Io:
         self.inputs.prime()
         for hook in self.on_start:
             hook()
+        self.on_start = []
 
     def stop(self) -> None:
         """Make everything safe: the cabs first, and each chip whatever becomes of the others."""

@@ -1,5 +1,6 @@
 """The alarms that stop a train when all is not well, and what must be so before each ends."""
 
+from blockpost.compat import once
 from blockpost.errors import Refused
 from blockpost.layout.table import NONE
 from blockpost.logic.occupancy import CLEAR, DETECTED
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 class Alarms:
     STATE = ()
 
+    @once
     def __init__(
         self,
         core: "Core",

@@ -11,7 +11,7 @@ there. The last is the one that the key names, so a line that was cut short show
 says that a turnout may have been left in mid-stroke.
 """
 
-from blockpost.compat import const
+from blockpost.compat import const, once
 from blockpost.layout.plan import SIDES
 from blockpost.layout.table import NONE
 from blockpost.logic.modes import RUNNING
@@ -36,6 +36,7 @@ STORED = 2
 class Archive:
     STATE = ("parking",)
 
+    @once
     def __init__(
         self,
         core: "Core",

@@ -4,7 +4,7 @@ A relay is up while every contact of any one of its paths is made. The first rel
 that is wrong moves, and the table is read again, so the log shows cause before effect.
 """
 
-from blockpost.compat import const, ints
+from blockpost.compat import const, ints, once
 from blockpost.errors import Refused
 from blockpost.layout.plan import NORMAL, REVERSE
 from blockpost.layout.table import NONE
@@ -56,6 +56,7 @@ INDICATIONS = ("normal", "reverse", "dark")
 _RETRY_MS = const(250)
 
 
+@once
 def _path(text: str) -> "tuple[int, int]":
     """The contacts that matter, and those of them that must be up."""
     names = text.split()
@@ -79,6 +80,7 @@ def _first_wrong(bits: int) -> int:
 class Autoswitches:
     STATE = ("bits",)
 
+    @once
     def __init__(
         self,
         core: "Core",

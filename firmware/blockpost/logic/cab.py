@@ -1,5 +1,6 @@
 """One cab: its engineer's controls, what it shows, and what it has in view."""
 
+from blockpost.compat import once
 from blockpost.layout.plan import EAST
 from blockpost.layout.table import NONE
 from blockpost.logic.rulebook import DARK, FREE, STOP
@@ -21,6 +22,7 @@ class Cab:
         "aspect", "limit", "cut", "next", "after", "reason", "after_reason",
     )  # fmt: skip
 
+    @once
     def __init__(self, train: "Train") -> None:
         self.index = train.index
         self.train = train

@@ -1,5 +1,6 @@
 """All the cabs, and the queue of those that have a change to answer."""
 
+from blockpost.compat import once
 from blockpost.layout.plan import SIDES
 from blockpost.layout.table import NONE
 from blockpost.logic.cab import Cab
@@ -22,6 +23,7 @@ class Cabs:
     STATE = ("waiting", "stopped")
     evaluate: "Callable[[Cab], bool]"  # given by `Control`; False if it is only half done
 
+    @once
     def __init__(self, core: "Core", track: "Track", holds: "Holds", trains: "Trains") -> None:
         plan, events = core.plan, core.events
         self.all = [Cab(train) for train in trains.all]

@@ -1,5 +1,6 @@
 """Rules 1A and 1G: takes, keeps or gives up the block ahead of a train."""
 
+from blockpost.compat import once
 from blockpost.layout.table import NONE
 from blockpost.logic.cab import CALLED
 from blockpost.logic.occupancy import CLEAR
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
 class Connection:
     STATE = ()
 
+    @once
     def __init__(
         self,
         core: "Core",

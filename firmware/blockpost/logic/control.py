@@ -1,5 +1,6 @@
 """Answers a change for one cab: follows its train, connects it, and gives its aspect and limit."""
 
+from blockpost.compat import once
 from blockpost.layout.plan import STOP_CLEAR, STOP_ENTRY
 from blockpost.layout.table import NONE
 from blockpost.logic.cab import ON
@@ -46,6 +47,7 @@ if TYPE_CHECKING:
 class Control:
     STATE = ()
 
+    @once
     def __init__(
         self,
         core: "Core",

@@ -1,5 +1,6 @@
 """What every part of the logic works with: the plan, time, events, and work that can wait."""
 
+from blockpost.compat import once
 from blockpost.logic.events import Events
 from blockpost.logic.queue import Queue
 from blockpost.logic.timers import Timers
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 
 class Core:
+    @once
     def __init__(self, plan: "Plan") -> None:
         self.plan = plan
         self.timers = Timers(small=sum(map(len, plan.tables.values())) < 2000)

@@ -1,6 +1,6 @@
 """An engineer's word for what the detectors cannot tell: `advance`, `uncouple` and `whole`."""
 
-from blockpost.compat import const
+from blockpost.compat import const, once
 from blockpost.errors import Refused
 from blockpost.layout.table import NONE
 from blockpost.logic.modes import DOUBTFUL, DRAWN, SETTLED
@@ -28,6 +28,7 @@ _PUSH_MS = const(10_000)
 class Coupling:
     STATE = ()
 
+    @once
     def __init__(
         self,
         core: "Core",

@@ -1,5 +1,6 @@
 """A block across a diamond from one that is occupied or connected is in use."""
 
+from blockpost.compat import once
 from blockpost.layout.table import NONE
 from blockpost.logic.rulebook import DIAMOND, FREE
 from blockpost.logic.trains import IN
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 class Diamonds:
     STATE = ()
 
+    @once
     def __init__(
         self,
         track: "Track",

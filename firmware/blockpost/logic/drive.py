@@ -1,6 +1,6 @@
 """Ramps each cab's output toward the lesser of its throttle and its limit."""
 
-from blockpost.compat import const, ints
+from blockpost.compat import const, ints, once
 from blockpost.layout.plan import braking_ft
 from blockpost.logic.events import NO_YES
 from blockpost.logic.modes import DRAWING, DRAWN
@@ -27,6 +27,7 @@ class Drive:
     STATE = ("throttle", "speed", ("run", APPLY), ("goal", APPLY), ("latched", APPLY))
     ROWS = "cab"
 
+    @once
     def __init__(self, core: "Core", trains: "Trains", cabs: "Cabs") -> None:
         plan, events = core.plan, core.events
         count = len(plan.cabs)

@@ -1,6 +1,6 @@
 """Announces each change of state to its listeners, and keeps the latest for the log."""
 
-from blockpost.compat import const, ints
+from blockpost.compat import const, ints, once
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ OFF_ON = ("off", "on")
 class Events:
     """An event is three small integers, (topic, object, value), so emitting allocates nothing."""
 
+    @once
     def __init__(self, timers: "Timers", least_size: int) -> None:
         size = 128
         while size < least_size:

@@ -7,7 +7,7 @@ held, set, and not yet fed                         connect, then wait pulse
 Latching relays stay as a power cut left them, so all are first swept open, one cab at a time.
 """
 
-from blockpost.compat import ints
+from blockpost.compat import ints, once
 from blockpost.layout.table import NONE
 from blockpost.logic.events import NO_YES
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 class Feeds:
     STATE = ("fed", "selected", "reversed", "pulsed", "sweeping", "pausing")
 
+    @once
     def __init__(self, core: "Core", track: "Track", holds: "Holds", cabs: "Cabs") -> None:
         count = len(core.plan.blocks)
         self.fed = ints(count, NONE, "b")  # the cab whose relay is closed

@@ -1,5 +1,6 @@
 """Moves a train's front and tail to where the detectors put them, and tells it from stock."""
 
+from blockpost.compat import once
 from blockpost.layout.plan import STOP_CLEAR, STOP_ENTRY
 from blockpost.layout.table import NONE
 from blockpost.logic.cab import ADMITTED, CALLED, ON
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 class Following:
     STATE = ("awaited",)
 
+    @once
     def __init__(
         self,
         core: "Core",

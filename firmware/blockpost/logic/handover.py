@@ -1,13 +1,9 @@
-"""Carries what is known of the railroad into a newly built one, by name.
-
-It starts from what a power cut would keep, and adds all that a STATE declares to outlast `apply`.
-"""
+"""Carries what is known of the old railroad into a newly built one, by name."""
 
 from blockpost.errors import Refused
 from blockpost.layout.plan import REVERSE
 from blockpost.layout.table import NONE
 from blockpost.logic.occupancy import CLEAR
-from blockpost.logic.state import APPLY, names
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,28 +13,12 @@ if TYPE_CHECKING:
     from blockpost.logic.railroad import Railroad
 
 
-def _lasting(part: "Any") -> "dict[str, Any]":
-    return {name: getattr(part, name) for name in names(part, APPLY)}
-
-
 class Handover:
-    """Keeps no hold on the old railroad, whose memory the new one needs. Every train stands."""
-
-    def __init__(self, old: "Railroad") -> None:
-        plan = old.plan
-        old.archive.store()
-        self.facts, self.unsaved = old.memory.facts, old.memory.unsaved
-        self.facts.pop("driven", "")  # no train can move before the new railroad has it
-        self._keep = plan.options["keep"]
-        self.stopped = old.cabs.stopped
-        self._names = {kind: plan.table(kind).names for kind in ("cab", "block", "turnout")}
-        self._position, self._occupancy = old.turnouts.position, old.occupancy.state
-        self._cabs = [(_lasting(cab), _lasting(cab.train)) for cab in old.cabs.all]
-        self._rows = _lasting(old.trains), _lasting(old.drive)
-        self._running = []
-        for cab in old.cabs.waiting:
-            blocks = [b for b in old.holds.chain(cab.train.tail) if old.trains.entered[b]]
-            self._running.append((cab.index, cab.direction, [old.holds.exit[b] for b in blocks]))
+    def __init__(self, known: "tuple[Any, ...]") -> None:
+        """`known` is the second part of what `known_of` gave."""
+        texts, self._keep, self._position, self._occupancy, self._cabs = known[:5]
+        self._rows, self._running = known[5:]
+        self._names = {kind: texts[kind].split() for kind in texts}
 
     def _same(self, new: "Railroad", kind: str, was: int) -> int:
         return NONE if was == NONE else new.plan.table(kind).find(self._names[kind][was])

@@ -1,6 +1,6 @@
 """Held: the blocks that each cab powers. Only this class writes that record."""
 
-from blockpost.compat import ints
+from blockpost.compat import ints, once
 from blockpost.layout.table import NONE
 
 TYPE_CHECKING = False
@@ -14,6 +14,7 @@ class Holds:
 
     STATE = ("holder", "exit", "behind", "before", "barred")
 
+    @once
     def __init__(self, core: "Core", track: "Track") -> None:
         count = len(core.plan.blocks)
         self.holder = ints(count, NONE, "b")

@@ -5,7 +5,7 @@ scan, so it is not done for every throw. One mark, written before the first thro
 of them all; the positions are written, and the mark removed, when everything next stands still.
 """
 
-from blockpost.compat import const
+from blockpost.compat import const, once
 from blockpost.layout.plan import BY_FINGER, LEGS, REVERSE
 from blockpost.layout.table import NONE
 from blockpost.logic.turnouts import UNKNOWN
@@ -26,6 +26,7 @@ _LATER_MS = const(2000)
 class Homing:
     """Its state is all in `Memory`."""
 
+    @once
     def __init__(
         self,
         core: "Core",

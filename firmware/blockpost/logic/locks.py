@@ -1,6 +1,6 @@
 """The electric lock of a hand switch: padlock, time release, pedal and sealed emergency lever."""
 
-from blockpost.compat import const
+from blockpost.compat import const, once
 from blockpost.errors import Refused
 from blockpost.layout.names import fold
 from blockpost.layout.plan import NORMAL, REVERSE
@@ -42,6 +42,7 @@ _RETRY_MS = const(250)
 class Locks:
     STATE = ("state", "controls", "lights", "begun")
 
+    @once
     def __init__(
         self,
         core: "Core",

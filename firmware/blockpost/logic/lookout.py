@@ -1,5 +1,6 @@
 """What a train sees on looking into the next block."""
 
+from blockpost.compat import once
 from blockpost.layout.table import NONE
 from blockpost.logic.rulebook import (
     AGAINST,
@@ -36,6 +37,7 @@ class Lookout:
 
     STATE = ()
 
+    @once
     def __init__(
         self,
         core: "Core",
@@ -56,6 +58,7 @@ class Lookout:
         self._guards: list[tuple[Guard, ...]] = [()] * len(core.plan.blocks)
         self._shared: dict[tuple[Guard, ...], tuple[Guard, ...]] = {}  # most blocks have the same
 
+    @once
     def guard(self, block: int, guard: "Guard") -> None:
         """`guard(leaving, entry, cab)` gives a reason, or FREE, for each way into the block."""
         if guard not in self._guards[block]:

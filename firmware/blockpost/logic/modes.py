@@ -4,6 +4,8 @@ A cause that has no row for the present mode changes nothing. Alarms are apart f
 cut the power, and the mode is as it was when they end.
 """
 
+from blockpost.compat import once
+
 IDLE = 0
 RUNNING = 1
 DRAWING = 2  # under red it may still draw on to its stopping place
@@ -41,6 +43,7 @@ TRANSITIONS = (
 # fmt: on
 
 
+@once
 def _outcome(cause: int, mode: int) -> int:
     for row, modes, outcome in TRANSITIONS:
         if row == cause and mode in modes:

@@ -1,6 +1,6 @@
 """Occupy fast, clear slowly."""
 
-from blockpost.compat import const
+from blockpost.compat import const, once
 from blockpost.layout.table import NONE
 from blockpost.logic.events import NO_YES
 
@@ -34,6 +34,7 @@ class Occupancy:
     # Given by `Following`: the block, what it was, and whether it could not have been seen sooner.
     on_fill: "Callable[[int, int, bool], None]"
 
+    @once
     def __init__(self, core: "Core", track: "Track") -> None:
         count = len(core.plan.blocks)
         self.state = bytearray([UNPROVED] * count)

@@ -1,5 +1,6 @@
 """What engineers and the dispatcher can ask of running cabs, by button or at the console."""
 
+from blockpost.compat import once
 from blockpost.errors import Refused
 from blockpost.layout.table import NONE
 from blockpost.logic.cab import CALLED, ON
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 class Orders:
     STATE = ("stop_held",)
 
+    @once
     def __init__(
         self,
         core: "Core",

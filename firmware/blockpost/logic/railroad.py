@@ -1,5 +1,7 @@
 """All the logic of one layout, put together."""
 
+from blockpost.compat import once
+from blockpost.heap import Loan
 from blockpost.logic.alarms import Alarms
 from blockpost.logic.archive import Archive
 from blockpost.logic.cabs import Cabs
@@ -57,6 +59,7 @@ class Railroad:
     unbiased: "Unbiased | None" = None
     strays: "Strays | None" = None
 
+    @once
     def __init__(self, plan: "Plan", remembered: "dict[str, str] | None" = None) -> None:
         core = Core(plan)
         self.plan, self.timers, self.events, self.queues = (
@@ -99,14 +102,15 @@ class Railroad:
 
             self.unbiased = Unbiased(core, track, holds, trains, occupancy, feeds, drive, cabs)
         if memory.facts:
-            from blockpost.logic.recall import recall
-
+            with Loan():
+                from blockpost.logic.recall import recall
             recall(plan, memory.facts, stock, occupancy, roster)
         if "driven" in memory.facts:
             from blockpost.logic.strays import Strays
 
             self.strays = Strays(core, track, stock, occupancy, turnouts, roster)
 
+    @once
     def _add_lineside(self, core: Core) -> None:
         plan, track = self.plan, self.track
         holds, lookout = self.holds, self.lookout
@@ -129,6 +133,7 @@ class Railroad:
                 core, track, holds, self.trains, self.cabs, lookout, self.singles
             )
 
+    @once
     def _add_interlocking(self, core: Core) -> None:
         plan, track = self.plan, self.track
         holds, occupancy = self.holds, self.occupancy

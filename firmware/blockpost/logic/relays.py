@@ -1,6 +1,6 @@
 """One-bit states that the log reports under the names of the relays they stand for."""
 
-from blockpost.compat import ints
+from blockpost.compat import ints, once
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 class Relays:
     """`names` go with bits 1, 2, 4...; later bits are not logged. `-LUR` is down while set."""
 
+    @once
     def __init__(self, events: "Events", kind: str, count: int, names: str) -> None:
         self.bits = ints(count)
         self._events = events

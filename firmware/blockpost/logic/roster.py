@@ -1,5 +1,6 @@
 """T8: the trains that no cab is driving, each as it stood when it was last known."""
 
+from blockpost.compat import once
 from blockpost.layout.table import NONE
 from blockpost.logic.occupancy import CLEAR
 from blockpost.logic.state import POWER, names
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 class Roster:
     STATE = ("parked", "doubts")
 
+    @once
     def __init__(
         self, core: "Core", holds: "Holds", trains: "Trains", stock: "Stock", occupancy: "Occupancy"
     ) -> None:

@@ -4,7 +4,7 @@ Each block knows only its neighbours, so no step of work grows with the length o
 the rest of a route can go on releasing after its entrance is free for another.
 """
 
-from blockpost.compat import const, ints
+from blockpost.compat import const, ints, once
 from blockpost.layout.table import NONE
 from blockpost.logic.occupancy import DETECTED, FADING
 from blockpost.logic.relays import Relays
@@ -56,6 +56,7 @@ _TOGETHER_MS = const(50)  # detectors that clear this close together cannot be p
 class RouteBlocks:
     STATE = ("bits", "owner", "source", "exit", "next", "mark", "fate", "needs")
 
+    @once
     def __init__(
         self,
         core: "Core",

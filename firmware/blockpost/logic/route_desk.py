@@ -1,6 +1,6 @@
 """The buttons of the route panel, and the one selection that may be under way."""
 
-from blockpost.compat import const
+from blockpost.compat import const, once
 from blockpost.errors import Refused
 from blockpost.layout.plan import WEST
 from blockpost.layout.table import NONE
@@ -46,6 +46,7 @@ class RouteDesk:
     STATE = ("bits", "selected", "held")
     KEYS = KEYS
 
+    @once
     def __init__(self, core: "Core", routes: "Routes") -> None:
         names = "М ОГ ГКМ ВУ БС alternative unlock П НГ Н Ч"  # noqa: RUF001
         self._relays = Relays(core.events, "system", 1, names)

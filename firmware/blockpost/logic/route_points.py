@@ -1,6 +1,6 @@
 """Calls, locks and proves the turnouts that routes need."""
 
-from blockpost.compat import const, ints
+from blockpost.compat import const, ints, once
 from blockpost.errors import Refused
 from blockpost.layout.table import NONE
 from blockpost.logic.relays import Relays
@@ -21,6 +21,7 @@ _ASKED = const(16)  # its machine has taken the call
 class RoutePoints:
     STATE = ("bits", "users", "owner")
 
+    @once
     def __init__(self, core: "Core", track: "Track", turnouts: "Turnouts") -> None:
         count = len(core.plan.turnouts)
         self._relays = Relays(core.events, "turnout", count, "NLR RLR WZR NKZLPR")

@@ -1,6 +1,6 @@
 """Sets routes: finds the path, tests all of it, and only then locks it, a step at a time."""
 
-from blockpost.compat import const
+from blockpost.compat import const, once
 from blockpost.errors import Refused
 from blockpost.layout.plan import LEGS
 from blockpost.layout.table import NONE
@@ -45,6 +45,7 @@ class RouteSetting:
 
     STATE = ()
 
+    @once
     def __init__(
         self,
         core: "Core",

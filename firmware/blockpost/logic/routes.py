@@ -1,6 +1,6 @@
 """Entrance-exit routes: when each entrance clears, and how it lets its route go."""
 
-from blockpost.compat import const, ints
+from blockpost.compat import const, ints, once
 from blockpost.layout.paths import Paths
 from blockpost.layout.table import NONE
 from blockpost.logic.relays import Relays
@@ -40,6 +40,7 @@ class Routes:
     STATE = ("bits", "exit", "first", "unfit", "unlit")
     BUTTONS = ("dark", "steady", "flashing")  # in the order of a lamp's modes
 
+    @once
     def __init__(
         self,
         core: "Core",

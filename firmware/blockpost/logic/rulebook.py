@@ -4,6 +4,8 @@ A train looks at the next block and the one after. Each has a *reason*, each rea
 and the first row of RULES that holds gives the aspect and the limit.
 """
 
+from blockpost.compat import once
+
 DARK = 0
 GREEN = 1
 YELLOW = 2
@@ -64,6 +66,7 @@ RULES = (
 # fmt: on
 
 
+@once
 def _first_rule(conditions: "tuple[int, int]") -> "tuple[str, int, int, int, int]":
     return next(rule for rule in RULES if conditions[rule[1]] == rule[2])
 

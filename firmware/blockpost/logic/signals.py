@@ -1,5 +1,6 @@
 """Wayside signals: each shows what a train in the block behind it, heading its way, would get."""
 
+from blockpost.compat import once
 from blockpost.layout.table import NONE
 from blockpost.logic.rulebook import (
     ASPECTS,
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 class Signals:
     STATE = ("aspect", "gate")
 
+    @once
     def __init__(
         self,
         core: "Core",

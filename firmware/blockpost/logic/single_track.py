@@ -1,5 +1,6 @@
 """Rule 5: a train that holds any block of a single track claims it for its direction."""
 
+from blockpost.compat import once
 from blockpost.layout.table import NONE
 from blockpost.logic.rulebook import FREE, OPPOSED
 
@@ -16,6 +17,7 @@ class SingleTrack:
 
     STATE = ()
 
+    @once
     def __init__(self, core: "Core", track: "Track", holds: "Holds", lookout: "Lookout") -> None:
         self._holds = holds
         singles = core.plan.table("single")

@@ -1,5 +1,6 @@
 """Stock: what stands on the track and is not a driven train. Only this class writes that record."""
 
+from blockpost.compat import once
 from blockpost.logic.events import NO_YES
 from blockpost.logic.state import POWER
 
@@ -20,6 +21,7 @@ class Stock:
     STATE = (("mark", POWER),)
     ROWS = "block"
 
+    @once
     def __init__(self, core: "Core", track: "Track") -> None:
         self.mark = bytearray(len(core.plan.blocks))
         self._track = track

@@ -1,6 +1,6 @@
 """T8: after a power cut that came while cabs had trains, looks for signs that they moved on."""
 
-from blockpost.compat import const
+from blockpost.compat import const, once
 from blockpost.layout.table import NONE
 from blockpost.logic.occupancy import DETECTED
 from blockpost.logic.stock import FOUND, MET, PARKED, SEEN
@@ -22,6 +22,7 @@ class Strays:
 
     STATE = ("blocks",)
 
+    @once
     def __init__(
         self,
         core: "Core",

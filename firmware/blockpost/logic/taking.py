@@ -1,5 +1,6 @@
 """Rule 7, T7 and T8: gives trains to cabs, and parks them again."""
 
+from blockpost.compat import once
 from blockpost.errors import Refused
 from blockpost.layout.table import NONE
 from blockpost.logic.modes import PARK, PARKING
@@ -30,6 +31,7 @@ class Taking:
 
     STATE = ("chosen",)
 
+    @once
     def __init__(
         self,
         core: "Core",

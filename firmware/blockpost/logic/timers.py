@@ -1,6 +1,6 @@
 """Numbered one-shot timers that can be listed and fired, and that survive the clock's wrap."""
 
-from blockpost.compat import const, ints, micropython, ptr32
+from blockpost.compat import const, ints, micropython, once, ptr32
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 CLOCK_MASK = const(0xFFFFFFF)
 _HALF = const(0x8000000)
 _STOPPED = const(-1)
+_FEW = const(16)
 NEVER_MS = const(3_600_000)
 
 
@@ -30,10 +31,12 @@ def _soonest(due: ptr32, count: int, now: int) -> int:
 class Timers:
     """Only running timers are searched, so the cost does not grow with the layout."""
 
+    @once
     def __init__(self, small: bool = False) -> None:
         """`small` promises fewer than 32,768 timers, which then take less memory."""
         self._code = "h" if small else "i"
         self.now = 0
+        self.total = 0
         self.count = 0  # how many run; they fill the first slots of `ids` and `due`
         self.ids = ints(0, 0, self._code)
         self.due = ints(0, 0, "i")
@@ -48,15 +51,22 @@ class Timers:
         self._group.extend(bytes([len(self.groups)]) * count)
         self.groups.append((name, first, handler))
         self._slot.extend(ints(count, _STOPPED, self._code))
-        self.ids.extend(ints(count, 0, self._code))
-        self.due.extend(ints(count, 0, "i"))
+        self.total += count
+        self._make_room(min(count, _FEW + count // 8))
         return first
+
+    def _make_room(self, slots: int) -> None:
+        self.ids.extend(ints(slots, 0, self._code))
+        self.due.extend(ints(slots, 0, "i"))
 
     def start(self, timer: int, delay_ms: int) -> None:
         """Start or restart."""
         slot = self._slot[timer]
         if slot == _STOPPED:
-            slot = self._slot[timer] = self.count
+            slot = self.count
+            if slot == len(self.ids):  # seldom do so many run, so only then is memory taken
+                self._make_room(_FEW)
+            self._slot[timer] = slot
             self.ids[slot] = timer
             self.count = slot + 1
         due = self.due[slot] = (self.now + delay_ms) & CLOCK_MASK

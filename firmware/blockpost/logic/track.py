@@ -1,6 +1,6 @@
 """Where the track leads as the turnouts lie, and who is told when a block changes."""
 
-from blockpost.compat import ints
+from blockpost.compat import ints, once
 from blockpost.layout.plan import POINTS
 from blockpost.layout.table import NONE
 
@@ -25,6 +25,7 @@ class Track:
         "obstructed",
     )
 
+    @once
     def __init__(self, core: "Core") -> None:
         self.plan = plan = core.plan
         count = len(plan.blocks)

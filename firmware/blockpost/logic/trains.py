@@ -1,5 +1,6 @@
 """Train: where each cab's train is, and its mode and alarm. Only `Trains` writes that record."""
 
+from blockpost.compat import once
 from blockpost.layout.table import NONE
 from blockpost.logic.modes import IDLE, MODES, NEXT_MODE, RELEASED, REVERSED, TAKEN
 from blockpost.logic.state import APPLY, POWER
@@ -61,6 +62,7 @@ class Trains:
     STATE = (("entered", APPLY),)
     ROWS = "block"
 
+    @once
     def __init__(self, core: "Core", track: "Track", holds: "Holds") -> None:
         self.all = [Train(index) for index in range(len(core.plan.cabs))]
         self.entered = bytearray(len(core.plan.blocks))

@@ -1,5 +1,6 @@
 """Changes of direction: reversing a train, and rule 6, where only its cab's polarity reverses."""
 
+from blockpost.compat import once
 from blockpost.errors import Refused
 from blockpost.layout.table import NONE
 from blockpost.logic.cab import ON
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 class Turning:
     STATE = ()
 
+    @once
     def __init__(
         self,
         core: "Core",

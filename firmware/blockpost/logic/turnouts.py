@@ -1,6 +1,6 @@
 """Throws turnouts in turn, proves them, and brings back one that does not arrive."""
 
-from blockpost.compat import const, ints
+from blockpost.compat import const, ints, once
 from blockpost.errors import Refused
 from blockpost.layout.names import fold
 from blockpost.layout.plan import BY_FINGER, NORMAL, REVERSE
@@ -45,6 +45,7 @@ class Turnouts:
         "isolated", "withheld", "pending", "running", "on_sight", "late",
     )  # fmt: skip
 
+    @once
     def __init__(
         self,
         core: "Core",

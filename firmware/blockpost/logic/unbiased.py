@@ -1,5 +1,6 @@
 """`option bias=no`: a detector is blind unless its block has power on it."""
 
+from blockpost.compat import once
 from blockpost.errors import Refused
 from blockpost.layout.table import NONE
 from blockpost.logic.occupancy import DETECTED, UNPROVED
@@ -25,6 +26,7 @@ class Unbiased:
 
     STATE = ()
 
+    @once
     def __init__(
         self,
         core: "Core",

@@ -8,18 +8,7 @@ from pathlib import Path
 
 from blockpost_host.bench.scaling import LARGE, SMALL, measure_scaling
 from blockpost_host.errors import BadUsage, Failure
-
-_LEAST_FREE_BYTES = 30_000
-
-
-def _free_bytes(uf2: Path) -> int:
-    from blockpost_host.bench.railroad import layout_lines
-    from blockpost_host.bench.rig import Rig
-
-    free = Rig(uf2, layout_lines(128)).call(f"memory({_LEAST_FREE_BYTES})", "running")
-    if free["blocks"] != 128:
-        raise Failure("the chip did not load the benchmark's layout")
-    return min(free["parsed"], free["running"])
+from blockpost_host.wiring.memory import RESERVE
 
 
 def _measure() -> dict[str, float]:
@@ -27,14 +16,15 @@ def _measure() -> dict[str, float]:
     if not uf2.is_file():
         raise BadUsage("name MicroPython's UF2 file for the Pico in PICO_UF2")
     from blockpost_host.bench.hanging import measure_hang
+    from blockpost_host.bench.loading import measure_loading
     from blockpost_host.bench.timing import measure_timing
 
     print("Measuring on an emulated RP2040; this takes a few minutes.", flush=True)
     figures = measure_scaling()
     with ProcessPoolExecutor(1) as pool:
-        free = pool.submit(_free_bytes, uf2)
+        loading = pool.submit(measure_loading, uf2)
         timing, phases = measure_timing(uf2)
-        figures |= timing | {"free_bytes_128": free.result()}
+        figures |= timing | loading.result()
     figures |= measure_hang(uf2)
     for phase, worst_us in phases.items():
         print(f"longest scan, {phase}: {worst_us} us")
@@ -52,15 +42,16 @@ def main() -> int:
         "worst_us": figures["baseline_us"] // 25,
         "reaction_us": 20_000,
         "hang_ms": 1000,
+        "boot_ms": 3000,
         "alloc_bytes": 0,
         "event_ratio": 1.5,
         "load_ratio": LARGE // SMALL,
     }
     verdicts = [(key, f"at most {target}", figures[key] <= target) for key, target in most.items()]
-    enough = figures["free_bytes_128"] >= _LEAST_FREE_BYTES
-    verdicts.append(("free_bytes_128", f"at least {_LEAST_FREE_BYTES}", enough))
+    for key in ("free_bytes_128", "free_bytes_256", "free_bytes_station"):
+        verdicts.append((key, f"at least {RESERVE}", figures[key] >= RESERVE))
     for key, target, met in verdicts:
-        print(f"{key:<15}{figures[key]:>8}  {target:<15} {'met' if met else 'MISSED'}")
+        print(f"{key:<19}{figures[key]:>8}  {target:<15} {'met' if met else 'MISSED'}")
     print(json.dumps(figures))
     return 0 if all(met for _, _, met in verdicts) else 1
 

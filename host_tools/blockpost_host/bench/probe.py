@@ -1,9 +1,10 @@
 """The benchmark's part on the chip. It prints each result as a line `@ NAME VALUE`."""
 
 import gc
+import sys
 import time
 
-from blockpost import loading
+from blockpost import supervisor  # noqa: F401 (it takes memory on a board)
 from blockpost.controller import Controller
 from blockpost.layout.table import NONE
 from blockpost.logic.rulebook import AFTER_NEXT, AVAILABLE, DARK, IN_USE, NEXT, RULES, TAKEN_UP
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from blockpost.logic.railroad import Railroad
+    from blockpost.platform import Platform
 
 _clock: "Any" = time
 _heap: "Any" = gc
@@ -24,18 +26,19 @@ def _free() -> int:
     return int(_heap.mem_free())
 
 
+def _platform() -> "Platform":
+    """As main.py and the supervisor leave things."""
+    sys.modules.pop("rp2", None)
+    platform = pico()
+    platform.restart = platform.machine.soft_reset
+    return platform
+
+
 def memory(reserve: int) -> None:
     """Load with `reserve` bytes held back throughout, which proves that much free at any peak."""
     ballast = [bytearray(1008) for _ in range(-(-reserve // 1024))]
     held = 1024 * len(ballast)
-    drop_parser = loading.drop_parser
-
-    def sample_then_drop() -> None:
-        print("@ parsed", _free() + held)
-        drop_parser()
-
-    loading.drop_parser = sample_then_drop
-    controller = Controller(pico())
+    controller = Controller(_platform())
     for _ in range(100):
         controller.scan()
     print("@ blocks", len(controller.railroad.plan.blocks))
@@ -73,7 +76,7 @@ def _baseline_us(railroad: "Railroad") -> int:
 
 def timing(flag_gpio: int) -> None:
     """Scan until the computer raises the flag; the computer times the scans at the pins."""
-    platform = pico()
+    platform = _platform()
     flag = platform.machine.Pin(flag_gpio, platform.machine.Pin.IN)
     controller = Controller(platform)
     controller.railroad.settle()

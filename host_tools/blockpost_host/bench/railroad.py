@@ -27,7 +27,8 @@ def way(station: int, blocks: int) -> list[str]:
     return [*approach(station, blocks)[-2:], f"W{station}", f"M{station}"]
 
 
-def _track(blocks: int) -> Iterator[str]:
+def _track(blocks: int, cabs: int) -> Iterator[str]:
+    yield from (f"cab {n + 1}" for n in range(CABS, cabs))
     for n in range(STATIONS):
         plain = approach(n, blocks)
         yield f"cab {n + 1}"
@@ -42,20 +43,30 @@ def _track(blocks: int) -> Iterator[str]:
             yield f"signal {name}{n} at={place} controlled"
 
 
-def _wiring(blocks: int) -> Iterator[str]:
+def _wiring(blocks: int, cabs: int) -> Iterator[str]:
     numbers = {"IN": count(), "OUT": count()}
 
     def pins(chip: str, width: int = 1) -> str:
         first, *rest = (next(numbers[chip]) for _ in range(width))
         return f"{chip}.{first}" + (f"-{rest[-1]}" if rest else "")
 
+    def cab(n: int) -> str:
+        """Those past the eighth have no knob, and are driven from phones."""
+        knob = f" throttle=POTS.{n}" if n < CABS else ""
+        relays = f"polarity={pins('OUT')} limits={pins('OUT', 3)}"
+        return f"wire cab {n + 1}{knob} pwm=GP{n} {relays} forestall=!{pins('IN')}"
+
+    def feed() -> str:
+        """As `blockpost wire` has it: relay trees, past eight cabs."""
+        if cabs > CABS:
+            return f"tree={pins('OUT', (cabs - 1).bit_length())} feed={pins('OUT')}"
+        return f"relays={pins('OUT', cabs)}"
+
+    yield from map(cab, range(CABS, cabs))
     for n in range(STATIONS):
-        yield (
-            f"wire cab {n + 1} throttle=POTS.{n} pwm=GP{n} polarity={pins('OUT')} "
-            f"limits={pins('OUT', 3)} forestall=!{pins('IN')}"
-        )
+        yield cab(n)
         for block in [*approach(n, blocks), *(f"{letter}{n}" for letter in "WMSE")]:
-            yield f"wire block {block} detector=!{pins('IN')} relays={pins('OUT', CABS)}"
+            yield f"wire block {block} detector=!{pins('IN')} {feed()}"
         for turnout in (f"TW{n}", f"TE{n}"):
             yield f"wire turnout {turnout} motor={pins('OUT', 2)} contacts=!{pins('IN', 2)}"
         for name in ("H", "ME", "SE", "MW"):
@@ -64,9 +75,9 @@ def _wiring(blocks: int) -> Iterator[str]:
     yield "bus CHAIN spi sck=GP18 mosi=GP19 miso=GP16 khz=4000"
     yield f"chip IN 74hc165 bus=CHAIN count={inputs} load=GP17"
     yield f"chip OUT 74hc595 bus=CHAIN count={outputs} latch=GP20 enable=GP21"
-    yield "chip POTS mux select=GP8-10 signal=GP26"
+    yield f"chip POTS mux select={'GP22,GP27,GP28' if cabs > CABS else 'GP8-10'} signal=GP26"
 
 
-def layout_lines(blocks: int) -> list[str]:
-    """`blocks` is a multiple of 8, and at least 48."""
-    return ["layout bench format=1", *_track(blocks), *_wiring(blocks)]
+def layout_lines(blocks: int, cabs: int = CABS) -> list[str]:
+    """`blocks` is a multiple of 8, and at least 48; there are 8 to 16 `cabs`."""
+    return ["layout bench format=1", *_track(blocks, cabs), *_wiring(blocks, cabs)]

@@ -4,9 +4,11 @@ import re
 from itertools import pairwise
 from pathlib import Path
 
+from blockpost import marks
 from blockpost_host.bench.railroad import results
 from blockpost_host.board.bundle import compile_source, firmware_files
-from blockpost_host.board.image import make_image
+from blockpost_host.board.image import Image
+from blockpost_host.board.install import install
 from blockpost_host.emulator.board import Board, Level
 from blockpost_host.emulator.clock import Clock
 from blockpost_host.emulator.harness import Hands, Harness
@@ -17,20 +19,27 @@ from blockpost_host.emulator.world import World
 from blockpost_host.errors import Failure
 from blockpost_host.files import build_layout
 
+_LONGEST_BOOT_US = 20e6
+
 
 class Rig:
-    def __init__(self, uf2: Path, lines: list[str]) -> None:
+    def __init__(self, uf2: Path, lines: list[str], probed: bool = True) -> None:
+        """`probed`: it waits at the prompt for `call`. Otherwise it is just being powered up."""
         self.plan = build_layout(lines, generate=False).plan
         files = firmware_files()
-        del files["main.py"]
-        files["probe.mpy"] = compile_source(
-            "probe.py", Path(__file__).with_name("probe.py").read_bytes()
-        )
-        files["layout.txt"] = "\n".join(lines).encode()
+        if probed:
+            del files["main.py"]
+            probe = Path(__file__).with_name("probe.py")
+            files["probe.mpy"] = compile_source(probe.name, probe.read_bytes())
+        image = Image()
+        install(image, files, lines)
+        image.remove(marks.TRIAL)  # as at every power-up but the first
         clock = Clock()
         self.board = Board(clock)
         self.harness = Harness(self.board, World(self.plan, clock), Hands())
-        self.chip = Chip(uf2, make_image(files)).enter_raw_repl()
+        self.chip = Chip(uf2, bytes(image))
+        if probed:
+            self.chip.enter_raw_repl()
         Pins(self.chip, self.board)
         self._scans: list[float] = []
         inputs = next(chip for chip in self.plan.wiring.chips if chip.part == "hc165")
@@ -52,6 +61,14 @@ class Rig:
             chip.run_us(200)
         self._scans.clear()
         return results(chip.usb.read().decode())
+
+    def boot_ms(self) -> int:
+        """In true time, until the first scan reads the inputs. The read before that primes them."""
+        while len(self._scans) < 2:
+            if self.chip.now_us > _LONGEST_BOOT_US:
+                raise Failure("the chip did not start:\n" + self.chip.usb.read().decode())
+            self.run(10)
+        return round(self._scans[1] / 1000)
 
     def scan_times(self) -> list[float]:
         """The length of each scan since the last call."""

@@ -1,5 +1,6 @@
 """The files that make up the firmware on a board, compiled with mpy-cross."""
 
+import ast
 import contextlib
 import functools
 import subprocess
@@ -15,6 +16,9 @@ from blockpost_host.shipped import FIRMWARE, FIRMWARE_PACKAGE
 
 MPY_FORMAT = (6, 3)  # of MicroPython 1.23 and later; machine code needs an exact match
 STARTERS = ("boot.py", "main.py")  # MicroPython runs these only as source
+# Only the compiler needs these many small modules; see `blockpost.shelf`.
+_SHELVED = ("blockpost/layout/kinds", "blockpost/layout/parts")
+_SHELF_START = b"from blockpost.shelf import mount\n__path__ = mount(__path__)\ndel mount\n"
 
 
 def sources() -> dict[str, Path]:
@@ -63,6 +67,17 @@ def _shrunk(modules: tuple[tuple[str, bytes], ...]) -> dict[str, bytes]:
     return folded
 
 
+def _shelve(files: dict[str, bytes], folder: str) -> None:
+    start = folder + "/__init__.mpy"
+    modules = {name: files.pop(name) for name in sorted(files) if name.startswith(folder + "/")}
+    index, offset = "", 0
+    for name, code in modules.items():
+        index += f" {Path(name).name} {offset} {len(code)}"
+        offset += len(code)
+    files[folder + "/shelf.bin"] = f"{index}\n".encode() + b"".join(modules.values())
+    files[start] = _compile(start, _SHELF_START)
+
+
 def firmware_files() -> dict[str, bytes]:
     """The contents of each file, by its path on the board."""
     given = {name: path.read_bytes() for name, path in sources().items()}
@@ -70,10 +85,14 @@ def firmware_files() -> dict[str, bytes]:
     shrunk = _shrunk(tuple((name, given[name]) for name in modules))
     files = {}
     for name, data in given.items():
+        if name.endswith("__init__.py") and len(ast.parse(data).body) < 2:
+            continue  # it is only a docstring, and a folder is a package without it
         if name in shrunk:
             # The board keeps each module's own path in any case, so tracebacks use that.
             compiled = name.removesuffix(".py") + ".mpy"
             files[compiled] = _compile(compiled, shrunk[name])
         else:
             files[name] = data
+    for folder in _SHELVED:
+        _shelve(files, folder)
     return files

@@ -8,7 +8,8 @@ from collections.abc import Callable, Mapping
 from hashlib import sha256
 from posixpath import split
 
-from blockpost import marks
+from blockpost import marks, plans
+from blockpost.compiler import compile_saved
 from blockpost.storage import SEAL, Storage
 from blockpost_host.board.bundle import STARTERS
 from blockpost_host.board.transport import BoardFiles, Transport
@@ -79,14 +80,21 @@ def install(
     after = {name: size for name, size in files.sizes.items() if name not in stale}
     after |= {name: len(data) for name, data in firmware.items()}
     needed = _room(after) - _room(files.sizes)
-    needed += 2 * _blocks(len("\n".join(lines).encode())) + _SPARE_BLOCKS
+    needed += 3 * _blocks(len("\n".join(lines).encode())) + _SPARE_BLOCKS
     if (short := needed - transport.free_blocks()) > 0:
         raise Failure(
             f"the board's flash is too full; delete {4 * short} kB of other files from it"
         )
 
     files.write(marks.UNFINISHED, b"")
-    old_marks = (marks.TRIAL, marks.MAINTENANCE, marks.RESTARTS, marks.OUTSIDE, marks.EMULATED)
+    old_marks = (
+        marks.TRIAL,
+        marks.MAINTENANCE,
+        marks.RESTARTS,
+        marks.OUTSIDE,
+        marks.EMULATED,
+        marks.BATON,
+    )
     for name in (*old_marks, *stale):
         files.discard(name)
     for done, name in enumerate(changed, 1):
@@ -99,6 +107,7 @@ def install(
         storage.write("layout", lines)
         if storage.read("layout") != lines:
             raise Failure("the layout did not read back as it was written; flash again")
+    plans.write(storage, "layout", emulated, compile_saved(lines, emulated))
     files.write(_FLASHED, _fingerprint(lines))
     if emulated:
         files.write(marks.EMULATED, b"")

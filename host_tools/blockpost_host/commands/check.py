@@ -36,7 +36,8 @@ def check(layout: Annotated[Path, typer.Argument(help="The layout file.")]) -> N
             counts = [f"C/MRI node {node.name} at address {node.settings['address']}"]
             counts += [_counted(bits[0], "input"), _counted(bits[1], "output")]
     print(f"{layout}: ok, {', '.join(counts)}")
-    print(f"{layout}: {memory.verdict(memory.estimate(plan), plan.wiring.board, loaded.lines)}")
+    needed = memory.estimate(memory.as_wired(loaded.lines) if loaded.unwired else plan)
+    print(f"{layout}: {memory.verdict(needed, plan.wiring.board)}")
 
 
 def register(app: typer.Typer) -> None:

@@ -5,9 +5,11 @@ from collections import deque
 from collections.abc import Callable
 from types import TracebackType
 
+from blockpost.compiler import edited
 from blockpost.console.rebuilding import APPLYING, GOING_BACK
 from blockpost.errors import Mistake
 from blockpost.layout.plan import BY_FINGER, LEGS
+from blockpost.layout.source import WAITING, Source
 from blockpost.layout.table import NONE
 from blockpost.layout.text import quote, split_line
 from blockpost_host.emulator.board import Board
@@ -24,6 +26,12 @@ from blockpost_host.protocol import NOTICE, LineSplitter, Reply, Speaker, as_tex
 _REPLY_TIMEOUT_MS = 120_000
 _POWER_CUT_MS = 50
 _ON_SIGHT = re.compile(r"""throw\s+["']?([\w-]+)["']?\s+\S+\s+["']?onsight""", re.IGNORECASE)
+
+
+def _whole_draft(printed: list[str]) -> list[str]:
+    """What `config draft` has printed, with the edits made that wait for the compiler."""
+    edits = [line.removeprefix(WAITING) for line in printed if line.startswith(WAITING)]
+    return list(edited(Source(lambda: printed[: len(printed) - len(edits)]), edits)[0])
 
 
 def _verb(line: str) -> str:
@@ -146,7 +154,7 @@ class Session(Speaker):
         """Type one line and wait for its reply. Time passes only if the firmware needs it to."""
         line = as_text(line)
         verb = _verb(line)
-        draft = self.command("config draft").lines if verb == "apply" else None
+        draft = _whole_draft(self.command("config draft").lines) if verb == "apply" else None
         self._catch_up()
         reading, self.reading = self.reading, True
         self._draft = draft

@@ -92,7 +92,7 @@ class Field:
     def group(self, name: str) -> range:
         """The timers of one name."""
         groups = self.logic.timers.groups
-        bounds = [first for _, first, _ in groups] + [len(self.logic.timers.ids)]
+        bounds = [first for _, first, _ in groups] + [self.logic.timers.total]
         places = [place for place, group in enumerate(groups) if group[0] == name]
         return range(*bounds[places[0] : places[0] + 2]) if places else range(0)
 

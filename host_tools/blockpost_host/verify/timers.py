@@ -31,7 +31,7 @@ class Timers:
         ]
         self.expires = [
             Step(f"timer {self._name(timer)} expires", partial(self._expire, timer))
-            for timer in range(len(field.logic.timers.ids))
+            for timer in range(field.logic.timers.total)
         ]
         self.all = self._arrives + self.expires
 

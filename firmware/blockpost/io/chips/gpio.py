@@ -1,6 +1,6 @@
 """The Pico's own pins."""
 
-from blockpost.compat import const
+from blockpost.compat import const, once
 from blockpost.io.driver import Driver
 from blockpost.layout.wiring import ADC, IN, OUT, PWM
 
@@ -14,6 +14,7 @@ _SERVO_HZ = const(50)
 
 
 class Chip(Driver):
+    @once
     def start(self) -> None:
         hardware = self.io.machine
         pin = hardware.Pin

@@ -4,7 +4,7 @@ The chain's far serial input is wired to MOSI, so a marker byte follows the inpu
 an unplugged chain would read as every block clear.
 """
 
-from blockpost.compat import const, micropython, ptr8
+from blockpost.compat import const, micropython, once, ptr8
 from blockpost.io.driver import Driver
 
 TYPE_CHECKING = False
@@ -25,6 +25,7 @@ def _copy(source: ptr8, target: ptr8, first: int, size: int) -> object:
 
 
 class Chip(Driver):
+    @once
     def start(self) -> None:
         pin, settings = self.io.machine.Pin, self.chip.settings
         self._size: int = settings["count"]

@@ -1,6 +1,6 @@
 """A chain of 74HC595s. Pin 0 is output QA of the chip nearest the Pico."""
 
-from blockpost.compat import micropython, ptr8
+from blockpost.compat import micropython, once, ptr8
 from blockpost.io.driver import Driver
 
 TYPE_CHECKING = False
@@ -18,6 +18,7 @@ def _reverse(source: ptr8, first: int, target: ptr8, size: int) -> object:
 
 
 class Chip(Driver):
+    @once
     def start(self) -> None:
         pin, settings = self.io.machine.Pin, self.chip.settings
         # The registers hold noise at power-up, so the outputs stay off until they are loaded.

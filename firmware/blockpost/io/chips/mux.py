@@ -1,5 +1,6 @@
 """An analogue multiplexer in front of one ADC pin."""
 
+from blockpost.compat import once
 from blockpost.io.driver import Driver
 
 TYPE_CHECKING = False
@@ -8,6 +9,7 @@ if TYPE_CHECKING:
 
 
 class Chip(Driver):
+    @once
     def start(self) -> None:
         hardware, settings = self.io.machine, self.chip.settings
         pin = hardware.Pin

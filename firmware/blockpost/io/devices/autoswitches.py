@@ -1,5 +1,6 @@
 """The crew's control box at a self-restoring switch."""
 
+from blockpost.compat import once
 from blockpost.layout.plan import NORMAL, REVERSE
 from blockpost.layout.table import NONE
 
@@ -9,6 +10,7 @@ if TYPE_CHECKING:
 
 
 class Device:
+    @once
     def __init__(self, io: "Io") -> None:
         switches = io.railroad.autoswitches
         assert switches

@@ -1,5 +1,6 @@
 """Detectors, sensors, cab relays, polarity relays and the panel lamps of blocks."""
 
+from blockpost.compat import once
 from blockpost.layout.table import NONE
 
 TYPE_CHECKING = False
@@ -8,6 +9,7 @@ if TYPE_CHECKING:
 
 
 class Device:
+    @once
     def __init__(self, io: "Io") -> None:
         railroad, wiring = io.railroad, io.wiring
         self._set = io.outputs.set
@@ -47,12 +49,14 @@ class Device:
         self._io.railroad.occupancy.detect(block, on)
         self._unbiased.detector_changed(block)
 
+    @once
     def _follow(self, key: str, topic: str, off: int) -> None:
         leads = self._io.wiring.get("block", key)
         if leads:
             listener = lambda block, value: self._set(leads[block], value != off)  # noqa: E731
             self._io.railroad.events.listen("block", topic, listener)
 
+    @once
     def _start(self) -> None:
         for block, lead in enumerate(self._io.wiring.get("block", "occupied") or ()):
             self._set(lead, self._io.railroad.occupancy.state[block] != 0)

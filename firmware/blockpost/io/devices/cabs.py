@@ -1,6 +1,6 @@
 """Throttles in, track power out, and each engineer's buttons and lamps."""
 
-from blockpost.compat import const
+from blockpost.compat import const, once
 from blockpost.io.devices.lamps import show_aspect
 from blockpost.layout.plan import EAST, WEST
 from blockpost.layout.table import NONE
@@ -24,6 +24,7 @@ def travel(reading: int) -> int:
 
 
 class Device:
+    @once
     def __init__(self, io: "Io") -> None:
         railroad = io.railroad
         cabs, orders, listen = railroad.cabs.all, railroad.orders, railroad.events.listen
@@ -70,13 +71,16 @@ class Device:
                 io.outputs.rest(lamps[place], 1)
         io.on_start.append(self._start)
 
+    @once
     def _button(self, key: str, order: "Callable[[Cab], None]") -> None:
         if self._io.wiring.get("cab", key):
             self._io.bind_button("cab", key, lambda cab: order(self._cabs[cab]))
 
+    @once
     def _leads(self, key: str, width: int = 1) -> "list[int]":
         return list(self._io.wiring.get("cab", key) or [NONE] * (width * len(self._cabs)))
 
+    @once
     def _start(self) -> None:
         lamps = self._io.wiring.get("cab", "lamps")
         for cab in self._cabs:

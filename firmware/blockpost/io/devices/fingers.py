@@ -1,5 +1,6 @@
 """The `lever` of a turnout with no machine: a switch that tells where a finger has put it."""
 
+from blockpost.compat import once
 from blockpost.layout.plan import BY_FINGER
 from blockpost.layout.table import NONE
 from blockpost.logic.turnouts import UNKNOWN
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
 
 
 class Fingers:
+    @once
     def __init__(self, io: "Io") -> None:
         railroad = io.railroad
         self._io = io

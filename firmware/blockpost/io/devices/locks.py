@@ -1,5 +1,6 @@
 """The fascia switches and lights of an electric lock."""
 
+from blockpost.compat import once
 from blockpost.layout.table import NONE
 from blockpost.logic.locks import CONTROLS, LIGHTS, PEDAL
 
@@ -9,6 +10,7 @@ if TYPE_CHECKING:
 
 
 class Device:
+    @once
     def __init__(self, io: "Io") -> None:
         self._io = io
         assert io.railroad.locks
@@ -22,6 +24,7 @@ class Device:
         self._lights = [io.wiring.get("lock", key) for key in LIGHTS]
         io.railroad.events.listen("lock", "lights", self._light)
 
+    @once
     def _bind(self, key: str, control: int) -> None:
         self._io.bind("lock", key, lambda lock, on: self._locks.control(lock, control, on))
 

@@ -1,5 +1,6 @@
 """Named signals that are wired to pins."""
 
+from blockpost.compat import once
 from blockpost.layout.named import read_named
 from blockpost.logic.named import named_value
 
@@ -9,6 +10,7 @@ if TYPE_CHECKING:
 
 
 class Device:
+    @once
     def __init__(self, io: "Io") -> None:
         self._io = io
         self._wired: dict[int, list[tuple[int, str, int]]] = {}  # by block: cab, code, lead

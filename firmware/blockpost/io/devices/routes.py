@@ -1,6 +1,6 @@
 """The route panel: its buttons and lamps, the route lights, and lamp proving."""
 
-from blockpost.compat import const
+from blockpost.compat import const, once
 from blockpost.layout.table import NONE
 from blockpost.logic.route_desk import KEYS
 from blockpost.logic.rulebook import FLASHING_RED, FLASHING_YELLOW
@@ -13,6 +13,7 @@ _DARK_MS = const(700)  # longer than a flashing lamp is ever out
 
 
 class Device:
+    @once
     def __init__(self, io: "Io") -> None:
         railroad = io.railroad
         assert railroad.routes and railroad.signals
@@ -35,11 +36,13 @@ class Device:
         self._shown = 0
         railroad.events.listen("system", "desk", self._show_desk)
 
+    @once
     def _lamp(self, kind: str, key: str, topic: str) -> None:
         leads, lamp = self._io.wiring.get(kind, key), self._io.outputs.lamp
         if leads:
             self._io.railroad.events.listen(kind, topic, lambda i, mode: lamp(leads[i], mode))
 
+    @once
     def _key(self, key: int) -> None:
         io, desk = self._io, self._routes.desk
 

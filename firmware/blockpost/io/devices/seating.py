@@ -5,6 +5,7 @@ It is driven on toward the closed one, which moves nothing if it is home already
 being proved clear meanwhile, so no train is sent over it.
 """
 
+from blockpost.compat import once
 from blockpost.layout.plan import REVERSE
 from blockpost.layout.table import NONE
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 
 class Seating:
+    @once
     def __init__(self, railroad: "Railroad", drive: "Callable[[int, int], None]") -> None:
         self._turnouts = railroad.turnouts
         self._table = railroad.plan.turnouts

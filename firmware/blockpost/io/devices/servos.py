@@ -1,6 +1,6 @@
 """Servos: swept slowly between their end points, and given no pulse that could make them jump."""
 
-from blockpost.compat import const, ints
+from blockpost.compat import const, ints, once
 from blockpost.layout.plan import REVERSE
 from blockpost.layout.table import NONE
 from blockpost.logic.turnouts import UNKNOWN
@@ -15,6 +15,7 @@ _STROKE = const(16_384)
 
 
 class Device:
+    @once
     def __init__(self, io: "Io") -> None:
         railroad = io.railroad
         self._leads = leads = io.wiring.leads["turnout", "servo"]

@@ -1,6 +1,6 @@
 """The heads of wayside signals: three lamps, a bi-colour LED, or a WS2812. Each rests at red."""
 
-from blockpost.compat import load
+from blockpost.compat import load, once
 from blockpost.io.devices.lamps import show_aspect
 from blockpost.io.outputs import FLASH, OFF, ON
 
@@ -16,6 +16,7 @@ _PIXEL = (OFF, ON, ON, FLASH, ON, ON, FLASH)
 
 
 class Device:
+    @once
     def __init__(self, io: "Io") -> None:
         self._outputs = io.outputs
         self._lamps = io.wiring.get("signal", "lamps")

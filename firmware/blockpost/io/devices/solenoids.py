@@ -3,6 +3,7 @@
 The logic spaces the pulses by the recharge time, and `Io.stop` drops the coils on any exit.
 """
 
+from blockpost.compat import once
 from blockpost.layout.plan import NORMAL, REVERSE
 from blockpost.layout.table import NONE
 
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 
 
 class Device:
+    @once
     def __init__(self, io: "Io") -> None:
         railroad = io.railroad
         self._outputs = io.outputs

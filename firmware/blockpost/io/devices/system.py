@@ -1,6 +1,6 @@
 """The stop, resume and park buttons, the alarm bell and the timing lamp."""
 
-from blockpost.compat import load
+from blockpost.compat import load, once
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -8,6 +8,7 @@ if TYPE_CHECKING:
 
 
 class Device:
+    @once
     def __init__(self, io: "Io") -> None:
         railroad = io.railroad
         self._io = io

@@ -1,6 +1,6 @@
 """Stall motors, frog relays, contacts, and the levers and lamps on the fascia."""
 
-from blockpost.compat import load
+from blockpost.compat import load, once
 from blockpost.layout.plan import BY_FINGER, NORMAL, REVERSE
 from blockpost.layout.table import NONE
 
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 
 class Device:
+    @once
     def __init__(self, io: "Io") -> None:
         turnouts, events = io.railroad.turnouts, io.railroad.events
         self._io = io
@@ -41,6 +42,7 @@ class Device:
         else:
             turnouts.lever(turnout, position)
 
+    @once
     def _start(self) -> None:
         facts = self._io.railroad.memory.facts
         for turnout, position in enumerate(self._io.railroad.turnouts.position):
