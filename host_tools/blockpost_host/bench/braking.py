@@ -1,7 +1,8 @@
 """Times an edge at an input until PWM falls, on a busy board and at the worst moment.
 
-The panel is attached, and routes are being set. Each edge comes just after the inputs were read,
-in a scan that goes on to collect garbage. If any other scan was longer, the difference is added.
+The panel is attached as the trains run, and routes are being set.
+Each edge comes just after the inputs were read, in a scan that goes on to collect garbage. If any
+other scan was longer, the difference is added.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -42,8 +43,6 @@ class _Evening:
         self.pass_time(_CLEAR_MS)
         for cab, blocks in enumerate(self.ways):
             rig.command(f"start {cab + 1} {blocks[0]} east")
-        for line in ("watch", "throttle 1 off"):
-            rig.command(line)
         self.pass_time(40, 60)
         self.longest_us = 0
         for cab in _ALL:
@@ -78,6 +77,10 @@ class _Evening:
 
     def speed_up(self) -> None:
         self.pass_time(0, *[100] * (_MPH + 1))
+
+    def attach_panel(self) -> None:
+        for line in ("watch", "show cab 1", "throttle 1 off", "why cab 1", "why signal H0"):
+            self.rig.command(line)
 
     def set_routes(self) -> None:
         for n in _ALL:
@@ -139,6 +142,7 @@ def measure_braking(uf2: Path) -> dict[str, int]:
         rig.harness.work("system", 0, "stop", "on")
 
     evening.speed_up()
+    evening.attach_panel()
     evening.set_routes()
     evening.trial("the stop button", stop_while_crossing)
     rig.harness.work("system", 0, "stop", "off")
