@@ -90,6 +90,17 @@ def test_what_a_refused_order_has_done_is_judged(monkeypatch):
     assert prove(scope(f"block OS; {FORK}", 1)).violation.kind == "turnout_moved_under_train"
 
 
+def test_cars_are_not_put_down_on_blades_that_are_moving():
+    model = replayed(
+        f"cab 1; block A start; track A OS; {FORK}", "is put in A; starts east from A on cab 1"
+    )
+    by_text = {step.text: step for step in model.all}
+    putting = by_text["train 1 has cars put ahead in OS"]
+    assert putting in model.steps()
+    model.take(by_text["throw T reverse"])
+    assert putting not in model.steps()
+
+
 def test_every_route_that_the_logic_can_find_is_tried():
     model = Model(scope(EVERYTHING + "; signal J at=N.west controlled; exit Z at=A.west"))
     paths = model.field.routes.paths

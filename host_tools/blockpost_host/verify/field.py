@@ -309,15 +309,16 @@ class Field:
             self._review_queue()
         for number, train in enumerate(self.trains):
             if train.crept:
-                crept = [
-                    end
-                    for end in train.crept
-                    if not logic.trains.entered[end >> 1] or self.stock_in(end >> 1, number)
-                ]
+                crept = [end for end in train.crept if not self._is_own(end >> 1, number)]
                 self.trains[number] = train._replace(crept=tuple(crept))
             if train.cab == NONE and train.unseen:
                 self._review_guard(train)
         self._review_cars()
+
+    def _is_own(self, block: int, number: int) -> bool:
+        """The logic has seen this train enter the block, and nothing else is there."""
+        entered = self.logic.trains.entered[block] and self.fed[block] == self.trains[number].cab
+        return bool(entered) and not self.stock_in(block, number)
 
     def _review_guard(self, parked: Train) -> None:
         """The manual's limit of `keep=`. Any other loss of the guard is left to be a violation."""

@@ -2,13 +2,14 @@
 
 from functools import partial
 
+from blockpost.errors import Refused
 from blockpost.layout.table import NONE
 from blockpost.logic.modes import DRAWING
 from blockpost.logic.rulebook import CREEP, OWN_TAIL
 from blockpost_host.emulator.train import FEET_PER_SECOND
 from blockpost_host.verify.actor import Actor
 from blockpost_host.verify.field import Field, Unsafe
-from blockpost_host.verify.geometry import BUFFERS
+from blockpost_host.verify.geometry import BUFFERS, OPEN
 from blockpost_host.verify.rolling_stock import COMMITTED, MOVING, STANDING, Cars, Train
 from blockpost_host.verify.scope import Scope
 from blockpost_host.verify.step import OutOfScope, Step
@@ -90,7 +91,8 @@ class Running(Actor):
     def _is_free(self, block: int) -> bool:
         field, ends = self._field, {2 * block, 2 * block + 1}
         reached = any(not ends.isdisjoint(train.unseen) for train in field.trains)
-        return not (reached or field.stock_in(block) or ends & field.vacated)
+        moving = any(field.blades[turnout] == OPEN for turnout in field.geometry.turnouts_in[block])
+        return not (reached or moving or field.stock_in(block) or ends & field.vacated)
 
     def _outruns_timer(self, tail: int) -> bool:
         """Would the tail have come further in one clear delay than top speed allows?"""
@@ -155,8 +157,11 @@ class Running(Actor):
         self._become(train._replace(path=(*train.path, entry ^ 1), way=train.way[1:]))
         field.detect(entry, True)
         field.settle()
-        if not own:
-            advance(cab)
+        try:
+            if not own:
+                advance(cab)
+        except Refused:
+            raise OutOfScope("advance_refused") from None
 
     def _enter(self) -> None:
         field, (path, cab, motion, way, crept, unseen, pushes) = self._field, self._train

@@ -21,6 +21,7 @@ GIVEN_UP = {
     " which ends their guard; take that train again",
     "own_tail": "a train creeps round a loop into the last of its own blocks",
     "start_misfits": "start takes more or less than the train; use take beside other stock",
+    "advance_refused": "a train is pushed on by hand, and advance is refused; move it back",
     "move_limit": "more switching moves follow than --moves allows",
     "search_ended": "the search ended before it came to them",
 }
