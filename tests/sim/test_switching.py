@@ -155,3 +155,26 @@ def test_a_train_that_coasts_unseen_over_a_gap_is_found_with_advance():
     moves = operations.log.moves
     assert train.entries > before and (moves["advance"], moves["retaken"]) == (1, 0)
     assert session.violations == []
+
+
+def test_a_train_is_drawn_out_of_a_block_by_hand():
+    session = settled("track A B C")
+    perform(session, "place X B east length=200 at=50")
+    with pytest.raises(Refused, match="does not reach into block C"):
+        perform(session, "draw X C")
+    for line in ("draw X A", "expect train X blocks=B", "expect block A detector=off"):
+        perform(session, line)
+
+
+def test_drawing_a_train_clear_of_another_is_a_rescue_if_no_violation_put_it_there():
+    session = settled(OVAL + "option stop=clear")
+    operations = Operations(session, 2, seed=1)
+    for train, end, nose in zip(operations.trains, (3, 1), (30, 200), strict=True):
+        session.order("release " + train.name)
+        session.world.remove(train)
+        train.path, train.nose = [1, 3][: end // 2 + 1], nose
+    for train in operations.trains:
+        session.world.add(train)
+    operations.advance(5 * MINUTE)
+    assert [rescue.kind for rescue in operations.log.rescues][:1] == ["drawn_by_hand"]
+    assert all(train.entries for train in operations.trains)

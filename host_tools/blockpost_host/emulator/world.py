@@ -174,6 +174,19 @@ class World:
         self.locate(train)
         return cars
 
+    def draw_clear(self, train: Train, block: int) -> None:
+        """Roll it by hand, a foot at a time, out of a block that only one of its ends is in."""
+        blocks = [end >> 1 for end in train.wheels_on]
+        if len(blocks) < 2 or block not in (blocks[0], blocks[-1]):
+            label = self.plan.blocks.label(block)
+            raise Refused(f"train {train.name} does not reach into {label} with just one end")
+        step_ft = 1 if block == blocks[0] else -1
+        for _ in range(math.ceil(train.length)):
+            if train not in self.trains_in[block] or train.wrecked:
+                break
+            train.nose += step_ft
+            self.locate(train)
+
     def wreck(self, kind: str, text: str, trains: list[Train], blocks: list[int]) -> None:
         self.checkers.report(kind, text, trains, blocks)
         for train in trains:

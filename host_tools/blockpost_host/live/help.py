@@ -6,6 +6,7 @@ _TOPICS = {
     "input": ("input KIND NAME key=value", "work a control", "input cab 1 throttle=30"),
     "place": ("place TRAIN BLOCK east|west", "put a train down", "place GOODS A east length=300"),
     "lift": ("lift TRAIN", "take it off", "lift GOODS"),
+    "draw": ("draw TRAIN BLOCK", "roll a train out of a block by hand", "draw GOODS B"),
     "cut": ("cut TRAIN CARS", "part an engine from its cars, and name them", "cut GOODS VANS"),
     "occupy": ("occupy BLOCK...", "turn detectors on by hand", "occupy A C"),
     "vacate": ("vacate BLOCK...", "turn them off again", "vacate C"),

@@ -9,6 +9,7 @@ _RESTART_MS = 30_000  # before taking up a train that has no cab
 _PROOF_MS = 2000  # beyond `clear_delay`, for the controller to catch up with a standing train
 _ALARM_MS = 90_000  # for the cause of an alarm to go by itself
 _NUDGE_MS = 400
+_TANGLED_MS = 180_000  # for another train to leave a block that this one reaches into
 
 
 class Conductor:
@@ -168,13 +169,22 @@ class Conductor:
             self._log.note("restarted")
             return
         ends = train.wheels_on[::-1] if train.engine_leads else [e ^ 1 for e in train.wheels_on]
-        if any(lineside.other_engine(end >> 1, train) for end in ends):
+        if shared := [end >> 1 for end in ends if lineside.other_engine(end >> 1, train)]:
+            self._draw_clear(shared[0])
             return
         blocks, why = ",".join(self._names[end >> 1] for end in ends), self._log.why(train)
         cars = " cars=behind" if self._released and lineside.plan.options["keep"] else ""
         taken = self._give_word(f"take {self._name} {blocks} {SIDES[ends[0] & 1]}{cars}")
         if taken and not self._released:
             self._log.remedy("taken", train, why)
+
+    def _draw_clear(self, block: int) -> None:
+        """As after an overrun: no cab can move one of two trains that share a block."""
+        lineside, train = self._lineside, self._train
+        if self._amiss and lineside.now >= self._amiss[1] + _TANGLED_MS:
+            why = self._log.why(train)
+            if lineside.act(f"draw {train.name} {self._names[block]}"):
+                self._log.drawn_by_hand(train, why)
 
     def _misremembered(self) -> bool:
         """Does something else stand where this cab's train is remembered? No detector can tell."""

@@ -12,7 +12,7 @@ MOVES = (
     "held_with_open_throttle", "reversed", "train_route", "shunt_route", "over_hand_switch",
     "set_out", "picked_up", "ran_round", "stock_put_ahead", "stock_taken_off", "left_on_sight",
     "drew_to_buffers", "uncouple", "whole", "reset", "confirm", "park", "restarted",
-    "end_for_end", "advance", "taken", "retaken", "withdrawn", "unlock",
+    "end_for_end", "advance", "taken", "retaken", "withdrawn", "unlock", "drawn_by_hand",
 )  # fmt: skip
 
 _AFTERMATH_MS = 300_000  # how long a fault or a violation can account for what follows it
@@ -46,6 +46,7 @@ class Logbook:
         self._story = story
         self._troubled_until = 0
         self._derailed_until: dict[Train, int] = {}
+        self._violators: set[Train] = set()  # those that two cabs have fed
         session.world.checkers.listeners.append(self._violated)
 
     @property
@@ -65,6 +66,8 @@ class Logbook:
 
     def _violated(self, violation: Violation, scene: Scene) -> None:
         self.trouble()
+        if violation.kind == "two_cabs_on_train":
+            self._violators.update(scene.trains)
         if violation.kind == "turnout_moved_under_train":
             self._derailed_until.update(dict.fromkeys(scene.trains, self._troubled_until))
 
@@ -80,6 +83,15 @@ class Logbook:
         self.note(move)
         if self._session.clock.now >= self._troubled_until:
             self.rescues.append(Rescue(self.seconds, train.name, move, why))
+
+    def drawn_by_hand(self, train: Train, why: str) -> None:
+        """Only a violation, which is judged on its own, accounts for two trains in one block."""
+        self.note("drawn_by_hand")
+        if train in self._violators:
+            self.trouble()
+        else:
+            self.rescues.append(Rescue(self.seconds, train.name, "drawn_by_hand", why))
+        self._violators.discard(train)
 
     def lift(self, train: Train, state: str, why: str) -> None:
         self.lifts.append(Lift(self.seconds, train.name, state))

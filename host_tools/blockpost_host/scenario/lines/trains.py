@@ -42,4 +42,10 @@ def _cut(session: Session, words: list[str], pairs: dict[str, str]) -> None:
     leave_cars(session, train, 1, check_name(words[1]))
 
 
-LINES = {"place": _place, "lift": _lift, "cut": _cut}
+def _draw(session: Session, words: list[str], pairs: dict[str, str]) -> None:
+    need(len(words) == 2 and not pairs, "draw TRAIN BLOCK, to roll it out of that block")
+    block = session.layout.plan.blocks.need(words[1])
+    session.world.draw_clear(train_named(session, words[0]), block)
+
+
+LINES = {"place": _place, "lift": _lift, "cut": _cut, "draw": _draw}
