@@ -115,12 +115,16 @@ class Conductor:
         lineside = self._lineside
         if shown["alarm"] == "parted" or shown["mode"] == "doubtful":
             blocks = set(shown["blocks"].split(",")) - set(self._under_train())
-            parted = any(lineside.has_wheels(lineside.plan.blocks.find(name)) for name in blocks)
+            parted = any(self._shows_something(lineside.plan.blocks.find(name)) for name in blocks)
             word = "uncouple" if parted else "whole"
             return self._say(word, f"{word} {self._name}")
         if self._advance(shown) if self.strays(shown) else self._show_front(shown):
             return True
         return shown["alarm"] != "off" and self._say("reset", f"reset {self._name}")
+
+    def _shows_something(self, block: int) -> bool:
+        """Even a stuck detector: `whole` would say that it is showing this train."""
+        return self._lineside.has_wheels(block) or self._lineside.block(block)["detector"] == "on"
 
     def _advance(self, shown: dict[str, str]) -> bool:
         """Rule T1 has taken the train's own front for stock."""
