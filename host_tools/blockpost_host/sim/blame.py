@@ -172,7 +172,14 @@ class Blame:
             moving = any(map(self._has_had_power, world.feeds[block].cabs))
             if moving and not world.detected(block):
                 self._false_entries.add(block)
-        self._false_entries = {block for block in self._false_entries if world.feeds[block].cabs}
+        self._false_entries = {
+            b for b in self._false_entries if world.feeds[b].cabs and not world.detected(b)
+        }
+
+    def _entered_falsely(self, block: int) -> bool:
+        """This block; or, as `keep=` connects more, one beyond it that its cab has yet to reach."""
+        feeds = self._session.world.feeds
+        return any(feeds[b].cabs & feeds[block].cabs or b == block for b in self._false_entries)
 
     def _note_given_away(self) -> None:
         world, before, mistaken = self._session.world, self._given_away, self._mistaken
@@ -253,7 +260,7 @@ class Blame:
             causes += [self._turnout_cause(block) for block in blocks]
         elif any(self._power_frozen(block) for block in blocks):
             causes.append(FROZEN_OUTPUTS)
-        if kind == "passed_at_stop" and self._false_entries.intersection(blocks):
+        if kind == "passed_at_stop" and any(map(self._entered_falsely, blocks)):
             causes.append(FALSE_ENTRY)
         for train in trains if kind == "collision" else ():
             backs = train.parted_from in trains and train.parted_from not in self._going_forward
