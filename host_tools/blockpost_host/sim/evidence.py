@@ -63,4 +63,6 @@ class Evidence:
         trail += [block for block in own if block not in trail]
         cabs = set[int]().union(*(feeds[block].cabs for block in own))
         behind = trail[: min(map(trail.index, own), default=0)]
-        return any(self.proved_clear(block) or not cabs <= feeds[block].cabs for block in behind)
+        between = set(behind) - {end >> 1 for end in cars.wheels_on}
+        given_up = any(not cabs <= feeds[block].cabs for block in behind)
+        return given_up or any(map(self.proved_clear, between))
