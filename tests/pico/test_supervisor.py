@@ -94,7 +94,7 @@ def test_every_exit_makes_outputs_safe_and_resets_the_chip(pico, error):
 
 
 def test_maintenance_stops_trains_and_boots_once_without_the_watchdog(pico):
-    assert pico.boot(events={5500: DRIVE, 7000: b"maintenance\n"}) == "reset"
+    assert pico.boot(events={5500: DRIVE, 7000: b"maintenance\n", 9000: b""}) == "reset"
     assert pico.printed.endswith(b"stopping for maintenance\r\nok\r\n")
     assert pico.most_power > 0 and pico.is_safe()
     assert pico.boot("watchdog") == "prompt"

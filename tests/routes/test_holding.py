@@ -34,7 +34,7 @@ def test_a_route_clears_over_a_block_that_is_only_kept_by_the_train_that_is_to_t
         play(s, ARRIVE + "wait 6" + REVERSE + "wait 60\nexpect cab 1 limit=0")
         assert s.order("why cab 1")[0] == HELD + "set a route from it"
         play(s, "route S X\nexpect signal S clear=yes\nexpect cab 1 blocks=B,C,D limit=max")
-        play(s, "occupy C\nexpect signal S clear=no\nexpect cab 1 front=D limit>=15")
+        play(s, "occupy C\nexpect signal S clear=no\nexpect cab 1 front=C lead=D limit>=15")
 
 
 def test_without_bias_a_block_that_the_train_had_left_does_not_carry_it_past(railroad):
