@@ -1,5 +1,8 @@
 """Shortening names for the board changes neither meaning nor line numbers."""
 
+import pytest
+
+from blockpost_host.board.messages import READER, move_messages
 from blockpost_host.board.shortening import shorten
 
 BASE = b"""\
@@ -46,3 +49,25 @@ def test_an_entry_point_keeps_the_names_of_its_arguments():
     source = b"def make(platform):\n    return platform\n"
     assert shorten({"blockpost/controller.py": source})["blockpost/controller.py"] == source
     assert b"platform" not in shorten({"blockpost/other.py": source})["blockpost/other.py"]
+
+
+MESSAGES = '''\
+def refuse(name):
+    """A docstring stays where it is."""
+    if not name:
+        return "a warm path keeps its long text"
+    raise ValueError(
+        f"é {name} has {{braces}} and " f"{name['x'] + 1} things, "
+        "over two lines"
+    )
+'''.encode()
+
+
+def test_a_moved_message_reads_the_same_and_lines_keep_their_numbers():
+    texts = []
+    moved = move_messages(MESSAGES, False, lambda text: texts.append(text) or len(texts) - 1)
+    names = {READER: texts.__getitem__}
+    exec(moved, names)
+    with pytest.raises(ValueError, match=r"^é {'x': 1} has {braces} and 2 things, over two lines$"):
+        names["refuse"]({"x": 1})
+    assert len(texts) == 1 and moved.count(b"\n") == MESSAGES.count(b"\n")

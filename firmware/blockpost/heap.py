@@ -5,7 +5,7 @@ import sys
 
 from blockpost.compat import ON_CPYTHON, SPENT, const
 
-_TIDY_BYTES = const(16_384)
+_TIDY_BYTES = const(20_480)
 
 
 def tidy(on: bool) -> None:

@@ -1,60 +1,54 @@
-"""Imports a package's modules from one file, since every file takes 4 kB of flash however small.
+"""Imports the firmware from the one file in which `blockpost flash` has put it.
 
-`blockpost flash` makes such a file for the packages of the compiler. Its first line is an index,
-` NAME START SIZE` for each module, and their compiled code follows.
+A file of its own would cost each module 4 kB of flash, and 15 ms to find. The shelf opens with a
+hash table of (CRC-32 of a path, where its code starts). It also holds the longer messages.
 """
 
+from binascii import crc32
 from errno import ENOENT
-from io import BytesIO
-
-from blockpost.compat import const
+from struct import unpack
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import IO
 
-_A_FILE = const(0x8000)
+NAME = "/blockpost/shelf.bin"
+POINT = "/bp"
+SLOTS = 512
+FOLDER = 1  # in place of a start; 0 is an empty slot
+
+
+def _find(path: str) -> "IO[bytes]":
+    """The shelf, open at this path's start."""
+    key, file = crc32(path.encode()) & 0x3FFFFFFF, open(NAME, "rb")  # noqa: SIM115
+    file.seek(8 * (key % SLOTS))
+    while True:
+        found, start = unpack("<II", file.read(8))
+        if found == key:
+            file.seek(start)
+            return file
+        if not start:
+            file.close()
+            raise OSError(ENOENT)
+
+
+def text(start: int) -> str:
+    with open(NAME, "rb") as file:
+        file.seek(start)
+        return file.readline()[:-1].decode()
 
 
 class Shelf:
-    """As much of a filesystem as `import` asks for."""
-
-    def __init__(self, name: str) -> None:
-        self._name = name
+    """As much of a filesystem as `import` asks for. That reads only as far as a module goes."""
 
     def mount(self, readonly: bool, mkfs: bool) -> None:
         pass
 
-    def umount(self) -> None:
-        pass
-
-    def _find(self, file: "IO[bytes]", path: str) -> int:
-        """Go to a module's code, and return its size."""
-        index = file.readline()
-        place = index.find(b" " + path[1:].encode() + b" ")
-        if place < 0:
-            raise OSError(ENOENT)
-        _, start, size = index[place:].split(None, 3)[:3]
-        file.seek(int(start), 1)
-        return int(size)
-
     def stat(self, path: str) -> "tuple[int, ...]":
-        if not path.endswith(".mpy"):
+        if path.endswith(".py"):
             raise OSError(ENOENT)
-        with open(self._name, "rb") as file:
-            return (_A_FILE, 0, 0, 0, 0, 0, self._find(file, path), 0, 0, 0)
+        with _find(path) as file:
+            return (0x4000 if file.tell() == FOLDER else 0x8000,) + (0,) * 9
 
-    def open(self, path: str, mode: str) -> BytesIO:
-        with open(self._name, "rb") as file:
-            return BytesIO(file.read(self._find(file, path)))
-
-
-def mount(folder: str) -> str:
-    """Returns the path from which the modules of the package in this folder are imported."""
-    vfs = __import__("vfs")
-    point = "/." + folder.rpartition("/")[2]
-    try:  # noqa: SIM105 (MicroPython has no contextlib)
-        vfs.mount(Shelf(folder + "/shelf.bin"), point)
-    except OSError:
-        pass  # an earlier import has mounted it
-    return point
+    def open(self, path: str, mode: str) -> "IO[bytes]":
+        return _find(path)

@@ -9,7 +9,7 @@ import pytest
 
 from blockpost_host.bench import hanging
 from blockpost_host.board import flashing
-from blockpost_host.board.bundle import compile_source, firmware_files, sources
+from blockpost_host.board.bundle import firmware_files, sources
 from blockpost_host.board.image import Image, make_image
 from blockpost_host.board.install import install, saved_layout
 from blockpost_host.board.ports import Address
@@ -53,8 +53,8 @@ def test_the_runtime_says_what_it_needs(monkeypatch):
 @pytest.fixture
 def running(uf2, monkeypatch, request):
     """Cab 1 has power on. The parameter is where ticks_ms starts."""
-    faulty = {"blockpost/console/manual.mpy": compile_source("manual.py", FAULTS)}
-    monkeypatch.setattr(pico, "firmware_files", lambda: firmware_files() | faulty)
+    faulty = {"blockpost/console/manual.py": FAULTS}
+    monkeypatch.setattr(pico, "firmware_files", lambda: firmware_files(faulty))
     with Session(build_layout(WIRED), "pico", getattr(request, "param", 0)) as session:
         session.advance(5200)
         play(session, "occupy A\nstart 1 A east\ninput cab 1 throttle=10")

@@ -5,6 +5,7 @@ There, a topic opens with a line `== NAME...`, and its next line is its summary.
 
 import os
 
+import blockpost
 from blockpost.console.console import arguments
 from blockpost.errors import Mistake
 from blockpost.layout.names import brief, fold, hint
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
     from blockpost.console.console import Console, Reply
 
-_FOLDER = __file__[: __file__.rindex("manual")] + "help/"
+_FOLDER = blockpost.__file__[: blockpost.__file__.rindex("__init__")] + "console/help/"
 
 
 def _lines() -> "Iterator[str]":

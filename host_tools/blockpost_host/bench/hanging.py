@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from blockpost_host.board.bundle import compile_source, firmware_files
+from blockpost_host.board.bundle import firmware_files
 from blockpost_host.board.image import Image
 from blockpost_host.board.install import install
 from blockpost_host.emulator.board import Board
@@ -40,8 +40,8 @@ class Hang:
 
     def __init__(self, uf2: Path, lines: list[str]) -> None:
         image, clock = Image(), Clock()
-        hang = {"blockpost/console/manual.mpy": compile_source("manual.py", _HANG)}
-        install(image, firmware_files() | hang, lines)
+        hang = {"blockpost/console/manual.py": _HANG}
+        install(image, firmware_files(hang), lines)
         plan = build_layout(lines, generate=False).plan
         self.board = Board(clock)
         self.harness = harness = Harness(self.board, World(plan, clock), Hands())

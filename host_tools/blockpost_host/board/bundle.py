@@ -1,22 +1,24 @@
 """The files that make up the firmware on a board, compiled with mpy-cross."""
 
-import ast
 import contextlib
 import functools
 import subprocess
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
+from blockpost import shelf
 from blockpost_host.board.folding import fold_constants
+from blockpost_host.board.messages import move_messages
+from blockpost_host.board.shelving import MOUNTING, Shelving
 from blockpost_host.board.shortening import shorten
 from blockpost_host.errors import Failure
 from blockpost_host.shipped import FIRMWARE, FIRMWARE_PACKAGE
 
 MPY_FORMAT = (6, 3)  # of every MicroPython that is allowed; machine code needs an exact match
 STARTERS = ("boot.py", "main.py")  # MicroPython runs these only as source
-# Only the compiler needs these many small modules; see `blockpost.shelf`.
-_SHELVED = ("blockpost/layout/kinds", "blockpost/layout/parts")
-_SHELF_START = b"from blockpost.shelf import mount\n__path__ = mount(__path__)\ndel mount\n"
+# These bring in the rest, which is all in one file; see `blockpost.shelf`.
+_LOOSE = ("blockpost/__init__.py", "blockpost/shelf.py")
 
 
 def sources() -> dict[str, Path]:
@@ -72,32 +74,21 @@ def _shrunk(modules: tuple[tuple[str, bytes], ...]) -> dict[str, bytes]:
     return folded
 
 
-def _shelve(files: dict[str, bytes], folder: str) -> None:
-    start = folder + "/__init__.mpy"
-    modules = {name: files.pop(name) for name in sorted(files) if name.startswith(folder + "/")}
-    index, offset = "", 0
-    for name, code in modules.items():
-        index += f" {Path(name).name} {offset} {len(code)}"
-        offset += len(code)
-    files[folder + "/shelf.bin"] = f"{index}\n".encode() + b"".join(modules.values())
-    files[start] = _compile(start, _SHELF_START)
-
-
-def firmware_files() -> dict[str, bytes]:
-    """The contents of each file, by its path on the board."""
-    given = {name: path.read_bytes() for name, path in sources().items()}
+def firmware_files(instead: Mapping[str, bytes] | None = None) -> dict[str, bytes]:
+    """The contents of each file, by its path on the board. `instead` replaces some sources."""
+    given = {name: path.read_bytes() for name, path in sources().items()} | dict(instead or {})
     modules = [name for name in given if name.endswith(".py") and name not in STARTERS]
     shrunk = _shrunk(tuple((name, given[name]) for name in modules))
-    files = {}
-    for name, data in given.items():
-        if name.endswith("__init__.py") and len(ast.parse(data).body) < 2:
-            continue  # it is only a docstring, and a folder is a package without it
-        if name in shrunk:
-            # The board keeps each module's own path in any case, so tracebacks use that.
-            compiled = name.removesuffix(".py") + ".mpy"
-            files[compiled] = _compile(compiled, shrunk[name])
-        else:
-            files[name] = data
-    for folder in _SHELVED:
-        _shelve(files, folder)
-    return files
+    files = {name: data for name, data in given.items() if name not in shrunk}
+    shelving = Shelving()
+    for name, source in shrunk.items():
+        # The board keeps each module's own path in any case, so tracebacks use that.
+        path = name.removesuffix(".py") + ".mpy"
+        if name in _LOOSE:
+            files[path] = _compile(path, source + MOUNTING * (name == _LOOSE[0]))
+        elif not name.endswith("__init__.py"):  # a folder is a package without its docstring
+            path = path.removeprefix("blockpost")
+            with contextlib.suppress(SyntaxError):
+                source = move_messages(source, path.startswith("/console/"), shelving.add_text)
+            shelving.add_module(path, _compile(shelf.POINT + path, source))
+    return files | {shelf.NAME.lstrip("/"): bytes(shelving)}

@@ -98,6 +98,8 @@ def install(
     for name in (*old_marks, *stale):
         files.discard(name)
     for done, name in enumerate(changed, 1):
+        if name not in STARTERS:
+            files.discard(name)  # or flash would have to hold the old one too
         files.write(name, firmware[name])
         if not matches(name):
             raise Failure(f"{name} did not read back as it was written; flash again")

@@ -13,6 +13,7 @@ from collections.abc import Iterator, Mapping
 
 _WORD = re.compile(r"[A-Za-z_]\w*")
 _ENTRY_POINTS = ("controller.py", "platform.py", "supervisor.py")  # callers may name arguments
+_PROBED = {"RULES", "VERSION", "Shelf", "POINT"}  # named by code that the host adds
 
 
 class _Names:
@@ -24,20 +25,28 @@ class _Names:
         self.constants: set[str] = set()
         self.attributes: set[str] = set()
         self.fixed: set[str] = set()
+        self.globals: set[str] = set()  # its classes and tables, which others import by name
+        self.dotted: set[str] = set()
         self.classes: set[str] = set()  # its own, and those that they inherit from
         for statement in tree.body:
             match statement:
                 case ast.Assign([ast.Name(name)], ast.Call(ast.Name("const"))):
                     self.constants.add(name)
+                case ast.ClassDef(name, bases) if not any(map(_is_error, bases)):
+                    self.globals.add(name)
+                case ast.Assign([ast.Name(name)]) if name.isupper():
+                    self.globals.add(name)
         for node in _walk(tree):
             self._note(node)
         if path.endswith(_ENTRY_POINTS):
-            self.fixed |= self.arguments
+            self.fixed |= self.arguments | self.globals
         self.private = {name for name in self.private if re.match(r"_[^_]", name)} - self.constants
 
     def _note(self, node: ast.AST) -> None:
         if isinstance(node, ast.Constant) and isinstance(node.value, str | bytes):
             self.fixed.update(_WORD.findall(str(node.value)))
+        elif isinstance(node, ast.alias) and node.name[0].isupper():
+            pass  # it is spelt alike where it is defined
         elif isinstance(node, ast.keyword | ast.alias):
             self.fixed.update(_WORD.findall(ast.unparse(node).partition("=")[0]))
         elif isinstance(node, ast.ImportFrom):
@@ -48,6 +57,7 @@ class _Names:
             self.private.add(node.id)
         elif isinstance(node, ast.Attribute):
             self.private.add(node.attr)
+            self.dotted.add(node.attr)
             self.attributes.add(node.attr)
         elif isinstance(node, ast.FunctionDef | ast.ClassDef):
             self.private.add(node.name)
@@ -62,6 +72,11 @@ class _Names:
                         for name in ast.walk(statement)
                         if isinstance(name, ast.Name) and name.id.islower()
                     )
+
+
+def _is_error(base: ast.expr) -> bool:
+    """Crash reports name it."""
+    return ast.unparse(base).endswith(("Exception", "Error"))
 
 
 def _walk(node: ast.AST) -> Iterator[ast.AST]:
@@ -88,7 +103,9 @@ def _spellings(sources: Mapping[str, str]) -> dict[str, str]:
     private = set().union(*(module.private for module in modules.values()))
     arguments = set().union(*(module.arguments for module in modules.values()))
     constants = set().union(*(module.constants for module in modules.values()))
-    movable = (private | arguments - reachable) - fixed
+    dotted = set().union(*(module.dotted for module in modules.values()))
+    shared = set().union(*(module.globals for module in modules.values())) - dotted - constants
+    movable = (private | arguments - reachable | shared) - fixed - _PROBED
     words = {path: set(_WORD.findall(text)) for path, text in sources.items()}
     # Classes that inherit from one another share an object, so their modules count as one.
     bases = set().union(*(module.classes for module in modules.values())) - fixed.intersection(
