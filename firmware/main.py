@@ -8,9 +8,10 @@ import sys
 
 import micropython
 
+micropython.kbd_intr(-1)  # first, since in the middle of `apply` Ctrl-C is still `stop`
 marks = os.listdir()
-if "baton" in marks:  # in the middle of `apply`, Ctrl-C is still `stop`
-    micropython.kbd_intr(-1)
+if "baton" not in marks:
+    micropython.kbd_intr(3)
 if "maintenance" in marks:
     os.remove("maintenance")
     print("Blockpost is stopped for maintenance. Press Ctrl-D to start it.")

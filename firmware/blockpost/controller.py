@@ -1,7 +1,7 @@
 """The scan loop: pins -> input image -> logic -> output image -> pins."""
 
 from blockpost import heap
-from blockpost.compat import const, load, once
+from blockpost.compat import const, load
 from blockpost.frames import ROUNDS, clear_the_way
 from blockpost.layout.plan import Plan
 from blockpost.layout.wiring import Wiring  # noqa: F401 (it must outlast the loan in `begin`)
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _BUDGET_US = const(800)  # no new piece of work is begun after this much of a scan
 _STALL_US = const(15_000)
 _GRACE_SCANS = const(10)  # they outlast the debounce
+_BUILDING_BYTES = const(20_480)  # between collections
 _ROOMY_BYTES = const(50_000)
 
 
@@ -63,10 +64,10 @@ class Controller:
             if files.exists(live + ".plan"):
                 files.rename(live + ".plan", "layout.plan")
 
-    @once
     def start(self, plan: "Plan", remembered: "dict[str, str]") -> None:
         from blockpost.logic.railroad import Railroad
 
+        heap.tidy(_BUILDING_BYTES)
         railroad = Railroad(plan, remembered)
         self._shed("blockpost.logic")  # before more is imported, to keep the peak low
         from blockpost.io.scan import Io
@@ -75,12 +76,14 @@ class Controller:
         io.keep_outside()
         with heap.Loan():
             load("quick").quicken(io)
+        heap.tidy()  # what follows keeps little, and its calls would count as allocation
         self.sentry.close()
         # Timers begun so far count from zero, and building took time: start the clock now.
         self._epoch = self._ticks_ms()
         self.railroad, self.io = railroad, io
         io.start()
         self._shed("blockpost.io")
+        heap.tidy(_BUILDING_BYTES)
 
     def _shed(self, package: str) -> None:
         if self.platform.restart:  # the next railroad will be built after a soft reset
@@ -90,8 +93,8 @@ class Controller:
         """The railroad that `start` built is ready to run."""
         self.suspended, self.sentry = False, None
         load("console.running")  # importing it would stall the scan
-        self._shed("blockpost")
-        heap.tidy(False)
+        heap.tidy()
+        self._shed("blockpost.console")
         if heap.has_room(_ROOMY_BYTES):  # each would otherwise stall a scan, when first needed
             for name in ("io.faults", "console.watch", "console.why", "console.remote"):
                 load(name)

@@ -3,20 +3,22 @@
 import gc
 import sys
 
-from blockpost.compat import ON_CPYTHON, SPENT, const
+from blockpost.compat import ON_CPYTHON, SPENT
 
-_TIDY_BYTES = const(20_480)
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 
-def tidy(on: bool) -> None:
-    """While building, collect early and often.
+def tidy(every_bytes: int = -1) -> None:
+    """Collect now, and again whenever so much has been allocated; by default, only when full.
 
     MicroPython never moves an object. If the heap first filled with garbage, what is kept would
     lie scattered through all of it, and no large object would fit between.
     """
     if not ON_CPYTHON:
         gc.collect()
-        gc.threshold(_TIDY_BYTES if on else -1)  # type: ignore[attr-defined]
+        gc.threshold(every_bytes)  # type: ignore[attr-defined]
 
 
 def has_room(size: int) -> bool:
@@ -53,11 +55,13 @@ def shed(package: str) -> None:
 
     Only for a program that will never build another railroad.
     """
+    function = type(shed)
     for name in () if ON_CPYTHON else sys.modules:
-        if name.startswith(package):
-            module = sys.modules[name]
-            for owner in [module] + [v for v in module.__dict__.values() if isinstance(v, type)]:
-                for key, value in owner.__dict__.items():
-                    if type(value) is type(shed) and value in SPENT:
-                        SPENT.remove(value)
-                        setattr(owner, key, None)  # `del` would leave a pointer to it behind
+        owners: list[Any] = [sys.modules[name]] if name.startswith(package) else []
+        for owner in owners:
+            for key, value in owner.__dict__.items():
+                if type(value) is type and getattr(value, "__module__", "") == name:
+                    owners.append(value)
+                elif type(value) is function and value in SPENT:
+                    SPENT.remove(value)
+                    setattr(owner, key, None)  # `del` would leave a pointer to it behind

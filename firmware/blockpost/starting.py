@@ -6,7 +6,7 @@ memory for good, so there a soft reset comes between it and the railroad.
 
 from blockpost import baton as batons
 from blockpost import heap, plans
-from blockpost.compat import load
+from blockpost.compat import const, load
 from blockpost.io.sentry import Sentry
 from blockpost.marks import BATON
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from blockpost.baton import Baton
     from blockpost.controller import Controller
 
+_EARLY_BYTES = const(65_536)  # between collections, while half the heap is still empty
 _TOO_LARGE = "the saved layout does not fit in memory, so nothing runs"
 
 
@@ -25,6 +26,7 @@ def _compile(controller: "Controller", baton: "Baton") -> "Any":
     platform, storage = controller.platform, controller.storage
     if "read" not in baton and plans.is_fresh(storage, baton["run"], platform.emulated):
         return None
+    heap.tidy(_EARLY_BYTES // 3)
     with heap.Loan():
         compiled = load("compiler").run(platform, storage, baton)
     if platform.restart and not compiled:
@@ -64,7 +66,7 @@ def _power_up(controller: "Controller", baton: "Baton", compiled: "Any") -> None
 
 
 def _begin(controller: "Controller", baton: "Baton") -> None:
-    heap.tidy(True)
+    heap.tidy(_EARLY_BYTES)
     compiled = _compile(controller, baton)
     controller.platform.expect_stall()
     load("logic.railroad")

@@ -54,6 +54,7 @@ def would_start(image, monkeypatch):
     with monkeypatch.context() as patch:
         supervisor = types.SimpleNamespace(run=lambda: started.append(True))
         patch.setitem(sys.modules, "blockpost.supervisor", supervisor)
+        patch.setitem(sys.modules, "micropython", types.SimpleNamespace(kbd_intr=lambda _: None))
         patch.setattr("os.listdir", lambda: image.fs.listdir("/"))
         exec(image.read("main.py"), {})
     return bool(started)
