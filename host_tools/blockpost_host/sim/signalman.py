@@ -57,7 +57,7 @@ class Signalman:
                 del self._requests[signal]
                 passed = any(request.move.place[-1] == passage for passage in engineer.place)
                 if not (passed and self._signals["auto"][signal]):
-                    self._lineside.type("pull " + self._signals.names[signal])
+                    self._pull(signal, passed)
         now = self._lineside.now
         if now >= self._sweep_at and any(self._signals["controlled"]):
             self._sweep_at = now + _SWEEP_MS
@@ -66,6 +66,13 @@ class Signalman:
                 self._sweep(engineers, kept[0])
             else:
                 self._stale = set()
+
+    def _pull(self, signal: int, passed: bool) -> None:
+        """A route that no train has entered may take its `release` time to unlock by itself."""
+        name = self._signals.names[signal]
+        if self._lineside.type("pull " + name) and not passed:
+            freed_at = self._lineside.now + self._signals["release"][signal] + _ASK_AGAIN_MS
+            self._unlock_at[name] = max(self._unlock_at.get(name, 0), freed_at)
 
     def _has_coasted_past(self, signal: int, request: _Request) -> bool:
         """Without bias, the signal goes back only when the train next has power."""
