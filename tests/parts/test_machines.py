@@ -165,3 +165,11 @@ def test_a_miss_is_beyond_the_controller_only_until_the_next_pulse(again, causes
     lines += "; wait 1; place X SIDING west; take 1 SIDING west; input cab 1 throttle=15"
     violations, found = judged(lines, SOLENOID)
     assert (violations, list(found)) == ([], ["turnout_without_contacts"] * causes)
+
+
+@pytest.mark.parametrize("stuck_s", [0.3, 1, 1.4, 2, 2.5, 2.9, 3.1])
+def test_one_that_sticks_for_a_moment_is_home_before_it_is_proven(railroad, stuck_s):
+    session = railroad(STALL)
+    play(session, f"jam T1\nthrow T1 reverse\nwait {stuck_s}\nunjam T1")
+    play(session, "until turnout T1 position=reverse attempts=1 within=4")
+    assert session.world.points[0].position == REVERSE

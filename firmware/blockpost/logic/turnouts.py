@@ -79,6 +79,7 @@ class Turnouts:
         self.locks: list[Callable[[int], str]] = []
         self.lever_locks: list[Callable[[int], str]] = []  # asked only as a lever is moved
         self.solenoid = bytes([plan.wiring.has("turnout", "coils", t, count) for t in range(count)])
+        self.stall = bytes([plan.wiring.has("turnout", "motor", t, count) for t in range(count)])
         self._plan = plan
         self._holds = holds
         self._entered = trains.entered
@@ -259,9 +260,14 @@ class Turnouts:
         position = self._sensed(turnout)
         if self.motor[turnout] == NONE:
             self._show(turnout, position)
-        elif position == self.motor[turnout] and self.late[turnout] == _AWAITED:
-            self.late[turnout] = _RUNNING_ON  # a machine's own contacts close in mid-stroke
-            self._timers.start(self._timer + turnout, self._table["throw"][turnout] // 2)
+        elif position == self.motor[turnout] and self.late[turnout] != _RUNNING_ON:
+            # A stall motor's own contacts close in mid-stroke, however long it took to get there.
+            timer, half_ms = self._timer + turnout, self._table["throw"][turnout] // 2
+            if self.late[turnout] or (
+                self.stall[turnout] and self._timers.left_ms(timer) < half_ms
+            ):
+                self.late[turnout] = _RUNNING_ON
+                self._timers.start(timer, half_ms)
 
     def _sensed(self, turnout: int) -> int:
         if self.fault[turnout] == WIRING or not self._table["feedback"][turnout]:

@@ -51,8 +51,9 @@ class Device:
                 self.seat(turnout)
 
     def _has_own_contacts(self, turnout: int) -> bool:
-        stall = self._motors and self._motors[2 * turnout] != NONE
-        return bool(stall and self._io.railroad.plan.turnouts["feedback"][turnout])
+        railroad = self._io.railroad
+        stall = railroad.turnouts.stall[turnout]
+        return bool(stall and railroad.plan.turnouts["feedback"][turnout])
 
     def _note_throw(self, turnout: int, way: int) -> None:
         """Writing flash stalls the scan, so while trains run `driven` stands for this."""
