@@ -173,3 +173,48 @@ def test_one_that_sticks_for_a_moment_is_home_before_it_is_proven(railroad, stuc
     play(session, f"jam T1\nthrow T1 reverse\nwait {stuck_s}\nunjam T1")
     play(session, "until turnout T1 position=reverse attempts=1 within=4")
     assert session.world.points[0].position == REVERSE
+
+
+HALF_THROWN = "wait 3\nthrow T1 reverse\nwait 1.7\n"
+ON_A_CHIP = """
+block A
+turnout T1 at=A.east feedback throw=3
+bus BUS i2c sda=GP16 scl=GP17
+chip X mcp23017 bus=BUS
+wire block A detector=!GP2
+wire turnout T1 motor=X.0-1 contacts=!GP3-4
+"""
+
+
+@pytest.mark.parametrize("cut", ["isolate T1\nreboot", "reboot\nisolate T1\nreboot"])
+def test_one_that_was_isolated_and_cut_short_is_unknown_until_thrown(railroad, cut):
+    session = railroad(STALL)
+    unknown = "\nwait 5\nexpect turnout T1 position=unknown\nexpect pins turnout T1 motor=off,off"
+    for lines in (HALF_THROWN + cut, "isolate T1 off", "reboot", "option slow=14\napply"):
+        play(session, lines + unknown)
+    assert "cut short" in " ".join(session.order("why turnout T1"))
+    play(session, "throw T1 reverse\nwait 6\nreboot\nexpect turnout T1 position=reverse")
+    assert session.world.points[0].position == REVERSE
+
+
+@pytest.mark.parametrize("lines", ["isolate T1\nwait 3", "wait 3\nisolate T1"])
+def test_one_that_is_isolated_and_home_is_believed(railroad, lines):
+    cab = "occupy A\nstart 1 A east\n"
+    play(railroad(STALL), f"{cab}{HALF_THROWN}{lines}\nreboot\nexpect turnout T1 position=reverse")
+
+
+@pytest.mark.parametrize("before", ["", "occupy A\nstart 1 A east\n"])
+def test_apply_does_not_end_the_drive_at_power_up(railroad, before):
+    session = railroad(STALL)
+    play(session, before + HALF_THROWN + "reboot\nwait 0.1\noption slow=14\napply\nwait 4")
+    assert session.world.points[0].position == REVERSE
+    play(session, "release 1\nwait 2" if before else "wait 2")
+    play(session, "reboot\nexpect pins turnout T1 motor=off,off")
+
+
+@pytest.mark.parametrize("then", ["mend all\nreboot", "reboot\nwait 5\nmend all"])
+def test_a_throw_that_a_chip_cut_short_is_not_forgotten_in_a_power_cut(railroad, then):
+    session = railroad(ON_A_CHIP)
+    play(session, f"{HALF_THROWN}fault reset X\nfault silent X\nwait 5\n{then}\nwait 6")
+    play(session, "expect turnout T1 position=reverse")
+    assert session.world.points[0].position == REVERSE

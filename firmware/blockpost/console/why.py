@@ -8,7 +8,7 @@ from blockpost.layout.table import NONE
 from blockpost.logic import rulebook
 from blockpost.logic.modes import ON_SIGHT
 from blockpost.logic.rulebook import ASPECTS, CONDITION, FREE, NEXT, RULE_FOR, SHUNT_ROUTE
-from blockpost.logic.turnouts import POSITIONS, UNKNOWN
+from blockpost.logic.turnouts import CUT_SHORT, POSITIONS, UNKNOWN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -198,6 +198,8 @@ def why_turnout(console: "Console", turnout: int) -> "Reply":
     lines: list[str | int | None] = ["it is " + POSITIONS[position]]
     if turnouts.fault[turnout]:
         lines.append(_FAULT_CAUSES[turnouts.fault[turnout]])
+    elif turnouts.late[turnout] == CUT_SHORT:
+        lines.append("its last throw was cut short, so the blades may be open; throw it again")
     elif position == UNKNOWN and table["feedback"][turnout]:
         lines.append(
             ("both" if turnouts.contacts[turnout] else "none") + " of its contacts are closed"
@@ -210,7 +212,7 @@ def why_turnout(console: "Console", turnout: int) -> "Reply":
     if turnout in turnouts.pending:
         cause = "another machine to finish" if turnouts.running else "the supply to recharge"
         lines.append("it is waiting for " + cause)
-    elif turnouts.late[turnout]:
+    elif turnouts.late[turnout] not in (0, CUT_SHORT):
         lines.append("it is taking longer than throw=")
     obstacle, barred = turnouts.obstacle(turnout), "must not" if by_finger else "cannot"
     lines.append(f"it {barred} be thrown: it {obstacle}" if obstacle else "nothing locks it")

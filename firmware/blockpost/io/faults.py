@@ -139,6 +139,7 @@ class Faults:
             loss.turnouts.add(index)
             if railroad.turnouts.motor[index] != NONE:
                 loss.cut_short.add(index)
+                self._io.devices["turnouts"].tell("interrupted", index)
             loss.blocks.add(plan.turnouts["end"][index] >> 1)
         elif kind == "lock" or kind == "autoswitch":
             table = plan.table(kind)
@@ -161,7 +162,7 @@ class Faults:
             self._railroad.orders.recover()
         yield from self._count(loss, -1)
         for turnout in loss.cut_short:
-            self._io.devices["turnouts"].seat(turnout)
+            self._io.devices["turnouts"].tell("seat", turnout)
 
     def _count(self, loss: "_Loss", change: int) -> "Iterator[None]":
         railroad = self._railroad

@@ -118,7 +118,7 @@ class Archive:
             marked = [f"{blocks[b]}:{mark & SEEN}" for b, mark in enumerate(marks) if mark & SEEN]
             facts[name] = ",".join(marked)
         facts["driven"] = "yes" if running else ""
-        if self._memory.facts.get("throwing") == "yes":  # commissioning's must outlast this
+        if self._memory.facts.get("throwing") == "yes":  # a trial's or a seating's stays
             facts["throwing"] = ""
         for key, value in facts.items():
             self._memory.remember(key, value)

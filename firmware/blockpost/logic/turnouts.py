@@ -35,6 +35,7 @@ _TRIES = const(2)
 # In `late`.
 _AWAITED = const(1)  # `throw` has passed, and its contact is still open
 _RUNNING_ON = const(2)
+CUT_SHORT = const(3)  # it may have stopped in mid-stroke, so only a throw can prove it
 
 
 class Turnouts:
@@ -272,7 +273,7 @@ class Turnouts:
     def _sensed(self, turnout: int) -> int:
         if self.fault[turnout] == WIRING or not self._table["feedback"][turnout]:
             return UNKNOWN
-        return _BY_CONTACTS[self.contacts[turnout]]
+        return UNKNOWN if self.late[turnout] == CUT_SHORT else _BY_CONTACTS[self.contacts[turnout]]
 
     def assume(self, turnout: int, position: int) -> None:
         """Take on trust where a turnout without contacts lies."""

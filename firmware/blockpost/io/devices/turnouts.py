@@ -25,6 +25,7 @@ class Device:
         events.listen("turnout", "motor", self._drive)
         events.listen("turnout", "motor", self._note_throw)
         events.listen("turnout", "position", self._show)
+        events.listen("turnout", "isolated", self._isolated)
         self._hand = io.railroad.plan.turnouts["hand"]
         if io.wiring.get("turnout", "lever") and max(self._hand) == BY_FINGER:
             self._fingers = load("io.devices.fingers").Fingers(io)
@@ -44,11 +45,14 @@ class Device:
 
     @once
     def _start(self) -> None:
-        facts = self._io.railroad.memory.facts
-        for turnout, position in enumerate(self._io.railroad.turnouts.position):
+        facts, turnouts = self._io.railroad.memory.facts, self._io.railroad.turnouts
+        doubted = "driven" in facts or "throwing" in facts
+        for turnout, position in enumerate(turnouts.position):
             self._show(turnout, position)
-            if "driven" in facts or "throwing" in facts:
-                self.seat(turnout)
+            if turnouts.key("unseated", turnout) in facts:
+                self.tell("doubt", turnout)
+            elif doubted and not turnouts.isolated[turnout]:
+                self.tell("seat", turnout)
 
     def _has_own_contacts(self, turnout: int) -> bool:
         railroad = self._io.railroad
@@ -59,15 +63,18 @@ class Device:
         """Writing flash stalls the scan, so while trains run `driven` stands for this."""
         memory = self._io.railroad.memory
         if way != NONE and "driven" not in memory.facts and self._has_own_contacts(turnout):
-            memory.remember("throwing", "yes", True)
+            memory.remember("throwing", memory.facts.get("throwing", "yes"), True)
 
-    def seat(self, turnout: int) -> None:
-        """Its last throw may have been cut short."""
+    def _isolated(self, turnout: int, isolated: int) -> None:
+        if isolated and (self._seating or self._io.railroad.turnouts.running):
+            self.tell("isolated", turnout)
+
+    def tell(self, what: str, turnout: int) -> None:
+        """Call that method of `Seating`, which is loaded only if a throw may be cut short."""
         if self._has_own_contacts(turnout):
             if not self._seating:
                 self._seating = load("io.devices.seating").Seating(self._io.railroad, self._drive)
-            assert self._seating
-            self._seating.seat(turnout)
+            getattr(self._seating, what)(turnout)
 
     def _drive(self, turnout: int, way: int) -> None:
         if self._motors:
