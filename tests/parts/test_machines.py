@@ -167,7 +167,7 @@ def test_a_miss_is_beyond_the_controller_only_until_the_next_pulse(again, causes
     assert (violations, list(found)) == ([], ["turnout_without_contacts"] * causes)
 
 
-@pytest.mark.parametrize("stuck_s", [0.3, 1, 1.4, 2, 2.5, 2.9, 3.1])
+@pytest.mark.parametrize("stuck_s", [0.05, 0.1, 0.3, 1, 1.4, 2, 2.5, 2.9, 3.1])
 def test_one_that_sticks_for_a_moment_is_home_before_it_is_proven(railroad, stuck_s):
     session = railroad(STALL)
     play(session, f"jam T1\nthrow T1 reverse\nwait {stuck_s}\nunjam T1")
@@ -218,3 +218,9 @@ def test_a_throw_that_a_chip_cut_short_is_not_forgotten_in_a_power_cut(railroad,
     play(session, f"{HALF_THROWN}fault reset X\nfault silent X\nwait 5\n{then}\nwait 6")
     play(session, "expect turnout T1 position=reverse")
     assert session.world.points[0].position == REVERSE
+
+
+@pytest.mark.parametrize("throw_s", [1, 2, 3])
+def test_one_that_is_on_time_takes_no_longer_than_throw(railroad, throw_s):
+    session = railroad(f"{FORK}feedback throw={throw_s}")
+    play(session, f"throw T1 reverse\nuntil turnout T1 position=reverse within={throw_s}")

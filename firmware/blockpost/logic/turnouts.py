@@ -263,12 +263,13 @@ class Turnouts:
             self._show(turnout, position)
         elif position == self.motor[turnout] and self.late[turnout] != _RUNNING_ON:
             # A stall motor's own contacts close in mid-stroke, however long it took to get there.
-            timer, half_ms = self._timer + turnout, self._table["throw"][turnout] // 2
+            # On time, that leaves a little under half of `throw`.
+            timer, throw_ms = self._timer + turnout, self._table["throw"][turnout]
             if self.late[turnout] or (
-                self.stall[turnout] and self._timers.left_ms(timer) < half_ms
+                self.stall[turnout] and self._timers.left_ms(timer) < throw_ms * 9 // 20
             ):
                 self.late[turnout] = _RUNNING_ON
-                self._timers.start(timer, half_ms)
+                self._timers.start(timer, throw_ms // 2)
 
     def _sensed(self, turnout: int) -> int:
         if self.fault[turnout] == WIRING or not self._table["feedback"][turnout]:
