@@ -224,3 +224,11 @@ def test_a_throw_that_a_chip_cut_short_is_not_forgotten_in_a_power_cut(railroad,
 def test_one_that_is_on_time_takes_no_longer_than_throw(railroad, throw_s):
     session = railroad(f"{FORK}feedback throw={throw_s}")
     play(session, f"throw T1 reverse\nuntil turnout T1 position=reverse within={throw_s}")
+
+
+def test_contacts_that_lose_their_feedback_are_warned_of(railroad):
+    session = railroad(ON_A_CHIP)
+    assert "warning" not in " ".join(session.order("check"))
+    session.order("turnout T1 at=A.east throw=4")
+    for command in ("check", "apply"):
+        assert "turnout T1 are wired but ignored" in " ".join(session.order(command))
