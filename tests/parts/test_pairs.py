@@ -121,3 +121,20 @@ def test_import_keeps_closed_as_normal_at_a_crossovers_inverted_end(tmp_path):
     lines, _ = convert(tmp_path / "panel.xml", [], None)
     assert opposed(lines) == [True, True]
     assert any("turnout LT1 " in line and "reverse=LT2.normal" in line for line in lines)
+
+
+def test_why_says_that_a_pair_is_half_set(railroad):
+    session = railroad(
+        """
+        block N1
+        block N2
+        block S1
+        block S2
+        turnout TA at=N1.east normal=N2 reverse=TB.normal pair=TB feedback
+        turnout TB at=S2.west reverse=S1 feedback
+        """
+    )
+    said = " ".join(session.order("why turnout TB"))
+    assert "should lie the opposite way, but is normal; throw either" in said
+    play(session, "wait 5\nthrow TA normal\nwait 5")
+    assert "TA, lies the opposite way" in " ".join(session.order("why turnout TB"))

@@ -8,7 +8,7 @@ from blockpost.layout.table import NONE
 from blockpost.logic import rulebook
 from blockpost.logic.modes import ON_SIGHT
 from blockpost.logic.rulebook import ASPECTS, CONDITION, FREE, NEXT, RULE_FOR, SHUNT_ROUTE
-from blockpost.logic.turnouts import CUT_SHORT, POSITIONS, UNKNOWN
+from blockpost.logic.turnouts import CUT_SHORT, MOVING, POSITIONS, UNKNOWN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -216,8 +216,16 @@ def why_turnout(console: "Console", turnout: int) -> "Reply":
         lines.append("it is taking longer than throw=")
     obstacle, barred = turnouts.obstacle(turnout), "must not" if by_finger else "cannot"
     lines.append(f"it {barred} be thrown: it {obstacle}" if obstacle else "nothing locks it")
-    if table["opposed"][turnout]:
-        lines.append(f"its pair, {table.label(table['pair'][turnout])}, lies the opposite way")
+    pair, opposed = table["pair"][turnout], table["opposed"][turnout]
+    if pair is not None:
+        ours, theirs = turnouts.bound_for(turnout), turnouts.bound_for(pair)
+        start, way = f"its pair, {table.label(pair)},", "opposite" if opposed else "same"
+        if UNKNOWN not in (ours, theirs) and ours ^ theirs != opposed:
+            cure = "move one" if table["hand"][turnout] else "throw either"
+            lines.append(f"{start} should lie the {way} way, but is {POSITIONS[theirs]}; {cure}")
+        elif opposed:
+            settled = position ^ turnouts.position[pair] == 1 and position < MOVING
+            lines.append(f"{start} {'lies' if settled else 'should lie'} the opposite way")
     by_itself = railroad.autoswitches and turnout in railroad.autoswitches.working
     if obstacle.endswith("which is occupied") and not (table["hand"][turnout] or by_itself):
         lines.append(f"if the points are clear, type throw {name} normal|reverse onsight")
