@@ -5,6 +5,8 @@ reply, None to let the scan run, or a number of milliseconds to wait. Lines that
 a reply start with `* `.
 """
 
+import sys
+
 from blockpost import heap
 from blockpost.compat import const, load
 from blockpost.console.editor import Editor
@@ -200,7 +202,11 @@ class Console:
         raise Mistake(f"unknown command {brief(words[0])}{hint(name, known) or '; type help'}")
 
     def _run(self, module: str, name: str, given: object) -> "Reply":
-        with heap.Loan(module in _BORROWED and not heap.has_room(_ROOMY_BYTES)):
+        short = False
+        if module in _BORROWED and "blockpost.console." + module not in sys.modules:
+            short = not heap.has_room(_ROOMY_BYTES)
+            yield None  # that may have been a collection, and importing is as long again
+        with heap.Loan(short):
             for part in _PARSER if module == "editing" else ():
                 load(part)  # one at a time, so that the scan runs in between
                 yield None
