@@ -93,8 +93,9 @@ class Controller:
         self._shed("blockpost")
         heap.tidy(False)
         if heap.has_room(_ROOMY_BYTES):  # each would otherwise stall a scan, when first needed
-            for name in ("io.faults", "console.watch", "console.why", "console.remote"):
-                load(name)
+            load("io.faults")
+            for name in ("watch", "why", "remote", "keeping"):
+                load("console." + name)
             if self.railroad.routes:
                 load("console.route_why")
 

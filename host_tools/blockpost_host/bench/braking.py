@@ -17,6 +17,7 @@ from blockpost_host.errors import Failure
 _BLOCKS = 64
 _FLAG_GPIO = 22
 _STOP = "wire system stop=!GP11"
+_ATTACHING = ("watch", "config", "show cab 1", "throttle 1 off", "why cab 1", "why signal H0")
 _MPH = 17  # over the limit at yellow
 _CLEAR_MS = 5100
 _STALL_US = 20_000  # only a collection takes this long
@@ -79,7 +80,7 @@ class _Evening:
         self.pass_time(0, *[100] * (_MPH + 1))
 
     def attach_panel(self) -> None:
-        for line in ("watch", "show cab 1", "throttle 1 off", "why cab 1", "why signal H0"):
+        for line in _ATTACHING:
             self.rig.command(line)
 
     def set_routes(self) -> None:
