@@ -208,8 +208,7 @@ def test_apply_does_not_end_the_drive_at_power_up(railroad, before):
     session = railroad(STALL)
     play(session, before + HALF_THROWN + "reboot\nwait 0.1\noption slow=14\napply\nwait 4")
     assert session.world.points[0].position == REVERSE
-    play(session, "release 1\nwait 2" if before else "wait 2")
-    play(session, "reboot\nexpect pins turnout T1 motor=off,off")
+    play(session, "wait 2\nreboot\nexpect pins turnout T1 motor=off,off")
 
 
 @pytest.mark.parametrize("then", ["mend all\nreboot", "reboot\nwait 5\nmend all"])
