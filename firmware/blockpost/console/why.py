@@ -204,6 +204,9 @@ def why_turnout(console: "Console", turnout: int) -> "Reply":
         lines.append(
             ("both" if turnouts.contacts[turnout] else "none") + " of its contacts are closed"
         )
+        if not turnouts.contacts[turnout] and turnouts.wanted[turnout] < 0:
+            cure = "push it home" if by_finger else "throw it"
+            lines.append(f"it may have stopped part way, so {cure}; else check the contacts")
     elif turnouts.bound_for(turnout) == UNKNOWN:
         first = "" if by_finger else "a throw will prove it; or "
         lines.append(f"{first}look at it, and type confirm {name} normal|reverse")
