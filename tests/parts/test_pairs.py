@@ -138,3 +138,21 @@ def test_why_says_that_a_pair_is_half_set(railroad):
     assert "should lie the opposite way, but is normal; throw either" in said
     play(session, "wait 5\nthrow TA normal\nwait 5")
     assert "TA, lies the opposite way" in " ".join(session.order("why turnout TB"))
+
+
+@pytest.mark.parametrize(
+    ("diagonal", "straight", "warned"), [("normal", "reverse", True), ("reverse", "normal", False)]
+)
+def test_a_lock_on_ends_that_lie_opposite_ways_is_warned_of(railroad, diagonal, straight, warned):
+    session = railroad(
+        f"""
+        block N1
+        block N2
+        block S1
+        block S2
+        turnout TA at=N1.east normal=N2 reverse=TB.{diagonal} feedback
+        turnout TB at=S2.west {straight}=S1 feedback
+        lock L1 turnout=TA mate=TB west=N1 east=N2
+        """
+    )
+    assert ("a lock secures both normal" in " ".join(session.order("check"))) == warned

@@ -1,6 +1,7 @@
 """`lock`: the electric lock of a hand switch, or of both ends of a hand-worked crossover."""
 
 from blockpost.errors import Mistake
+from blockpost.layout.joints import are_opposed
 from blockpost.layout.kinds.turnout import take
 from blockpost.layout.values import NAME, NAMES, REQUIRED, SECONDS
 from blockpost.layout.wiring import IN, OUT
@@ -46,6 +47,10 @@ def add(builder: "Builder", statement: "Statement") -> None:
             take(builder, turnout, statement)
             hand = builder.plan.turnouts["hand"]
             hand[turnout] = hand[turnout] or True  # no power command may move it
+    if None not in (own, mate) and not builder.mistakes and are_opposed(builder.plan, own, mate):
+        cause = "the ends of this crossover lie opposite ways, but a lock secures both normal"
+        fix = "; swap normal and reverse on the turnout whose normal leg crosses over"
+        builder.warnings.append((statement.line, cause + fix))
 
 
 def needs(plan: "Plan", index: int) -> "tuple[str, ...]":
