@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import threading
+from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
 
@@ -55,17 +56,13 @@ async def _answer(engine: Engine) -> None:
         engine.finished.set()
 
 
-async def _report(engine: Engine) -> None:
-    told = 0
+async def _report(engine: Engine, tell_violations: Callable[[], None]) -> None:
     while True:
         for name, cab in {} if in_background() else engine.states("cab").items():
             keys = ("front", "direction", "aspect", "speed")
             if cab["state"] == "running":
                 print(f"{NOTICE}cab {name}", *(f"{key}={cab[key]}" for key in keys))
-        for violation in engine.session.violations[told:]:
-            print(f"{NOTICE}violation: {violation}")
-        told = len(engine.session.violations)
-        print(end="", flush=True)  # a service may have no standard output either
+        tell_violations()
         await asyncio.sleep(_STATUS_S)
 
 
@@ -75,4 +72,17 @@ async def run_plain(engine: Engine, greeting: list[str]) -> None:
     for line in greeting:
         print(NOTICE + line, flush=True)
     engine.on_notice.append(lambda text: print(NOTICE + text, flush=True))
-    await asyncio.gather(_answer(engine), _report(engine))
+    told = 0
+
+    def tell_violations() -> None:
+        nonlocal told
+        for violation in engine.session.violations[told:]:
+            print(f"{NOTICE}violation: {violation}")
+        told = len(engine.session.violations)
+        print(end="", flush=True)  # a service may have no standard output either
+
+    try:
+        await asyncio.gather(_answer(engine), _report(engine, tell_violations))
+    finally:
+        with suppress(BrokenPipeError):
+            tell_violations()  # a script may end between two reports
