@@ -238,3 +238,9 @@ def test_why_names_the_cure_for_one_that_stopped_between_its_contacts(railroad):
     play(session, "throw T1 reverse\nwait 1.4\nreboot\nwait 9\nexpect turnout T1 position=unknown")
     assert "so throw it" in " ".join(session.order("why turnout T1"))
     play(session, "throw T1 reverse\nuntil turnout T1 position=reverse")
+
+
+@pytest.mark.parametrize(("delay_s", "warned"), [(1, True), (2, False)])
+def test_a_clear_delay_under_half_a_stall_throw_is_warned_of(railroad, delay_s, warned):
+    session = railroad(f"{ON_A_CHIP}option clear_delay={delay_s}")
+    assert ("raise option clear_delay" in " ".join(session.order("check"))) == warned

@@ -177,6 +177,23 @@ def finish(builder: "Builder") -> "Iterator[None]":
         turnouts.columns.pop(leg, None)  # the joints now say it
 
 
+def doubt_about(plan: "Plan", turnout: int, key: str) -> str:
+    """A warning for the line that wires this key, or nothing."""
+    turnouts = plan.turnouts
+    label, feedback = turnouts.label(turnout), turnouts["feedback"][turnout]
+    if key == "contacts" and not feedback:
+        return (
+            f"the contacts of {label} are wired but ignored, so a jam goes unnoticed; "
+            "add feedback to its turnout line"
+        )
+    if key == "motor" and feedback and 2 * plan.options["clear_delay"] < turnouts["throw"][turnout]:
+        return (
+            f"after a power cut, a train could reach {label} before its motor is home; "
+            "raise option clear_delay above half of its throw="
+        )
+    return ""
+
+
 def needs(plan: "Plan", turnout: int) -> "list[str]":
     machine, hand = plan.turnouts["machine"][turnout], plan.turnouts["hand"][turnout]
     keys = []

@@ -58,10 +58,9 @@ def add(builder: "Builder", statement: "Statement") -> None:
                 raise Mistake(f"{key}= needs {width} pins{reason}, but has {given}{fix}")
             if plan.wiring.has(kind, key, index, count):
                 raise Mistake(f"{key}= is already wired on an earlier line; keep one")
-            if key == "contacts" and not plan.turnouts["feedback"][index]:
-                cause = f"the contacts of {plan.turnouts.label(index)} are wired but ignored"
-                fix = ", so a jam goes unnoticed; add feedback to its turnout line"
-                builder.warnings.append((statement.line, cause + fix))
+            cause = kind == "turnout" and kind_module(kind).doubt_about(plan, index, key)
+            if cause:
+                builder.warnings.append((statement.line, cause))
             column = plan.wiring.make(kind, key, width * count)
             for place, lead in enumerate(leads):
                 claim(builder, lead, role, statement.line)
