@@ -235,7 +235,7 @@ def test_contacts_that_lose_their_feedback_are_warned_of(railroad):
 
 def test_why_names_the_cure_for_one_that_stopped_between_its_contacts(railroad):
     session = railroad(STALL)
-    play(session, "throw T1 reverse\nwait 1.4\nreboot\nwait 9\nexpect turnout T1 position=unknown")
+    play(session, "throw T1 reverse\nwait 1.3\nreboot\nwait 9\nexpect turnout T1 position=unknown")
     assert "so throw it" in " ".join(session.order("why turnout T1"))
     play(session, "throw T1 reverse\nuntil turnout T1 position=reverse")
 

@@ -18,6 +18,6 @@ wait 90
 def test_a_violation_just_before_the_end_is_printed(tmp_path):
     layout = tmp_path / "fork.layout"
     layout.write_text(SOLENOID)
-    command = [*RUN, str(layout), "--trains", "0", "--no-browser"]
+    command = [*RUN, str(layout), "--trains", "0"]
     done = subprocess.run(command, input=WRECK, capture_output=True, text=True, timeout=120)
     assert "* violation: " in done.stdout

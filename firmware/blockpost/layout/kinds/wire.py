@@ -59,7 +59,7 @@ def add(builder: "Builder", statement: "Statement") -> None:
             if plan.wiring.has(kind, key, index, count):
                 raise Mistake(f"{key}= is already wired on an earlier line; keep one")
             cause = kind == "turnout" and kind_module(kind).doubt_about(plan, index, key)
-            if cause:
+            if cause and statement.line <= len(builder.lines):  # not of generated wiring
                 builder.warnings.append((statement.line, cause))
             column = plan.wiring.make(kind, key, width * count)
             for place, lead in enumerate(leads):
