@@ -81,7 +81,7 @@ class Controller:
         # Timers begun so far count from zero, and building took time: start the clock now.
         self._epoch = self._ticks_ms()
         self.railroad, self.io = railroad, io
-        io.start()
+        io.start(self.sentry.reopen)
         self._shed("blockpost.io")
         heap.tidy(_BUILDING_BYTES)
 
@@ -91,7 +91,6 @@ class Controller:
 
     def go_on(self) -> None:
         """The railroad that `start` built is ready to run."""
-        self.suspended, self.sentry = False, None
         load("console.running")  # importing it would stall the scan
         heap.tidy()
         self._shed("blockpost.console")
@@ -100,9 +99,14 @@ class Controller:
                 load(name)
             if self.railroad.routes:
                 load("console.route_why")
+        if self.sentry.close():
+            self.railroad.orders.stop()
+        self.suspended, self.sentry = False, None
 
     def stop(self) -> None:
         """Make every output safe."""
+        if self.sentry:
+            self.sentry.close()
         if hasattr(self, "io"):  # else `suspend` has done so
             self.io.stop()
 
@@ -110,7 +114,7 @@ class Controller:
         """Stop, and forget the railroad. Scans then serve only the console's present command."""
         self.suspended = True
         if hasattr(self, "io"):
-            self.io.stop()
+            self.stop()
             self.platform.expect_stall()
             del self.io, self.railroad
 

@@ -4,7 +4,7 @@ from blockpost import plans
 from blockpost.compat import const, load
 from blockpost.console.rebuilding import APPLYING, GOING_BACK, hand_over, switches
 from blockpost.errors import Refused
-from blockpost.io.sentry import Sentry, post
+from blockpost.io.sentry import post
 from blockpost.layout.plan import EAST, WEST
 from blockpost.logic.handover import Handover
 
@@ -47,29 +47,24 @@ def _finish(console: "Console", baton: "Baton", compiled: "Any") -> "Reply":
         raise Refused(baton["error"])
 
 
-def _watch(console: "Console", baton: "Baton", where: "tuple[Any, ...]") -> None:
-    controller = console.controller
-    baton["stopped"] = controller.sentry.close() or baton["stopped"]
-    controller.sentry = Sentry(controller.platform, where)
-
-
 def _build(console: "Console", baton: "Baton", compiled: "Any", is_new: bool) -> "Any":
     """A generator that returns whether there was room."""
-    controller = console.controller
+    controller, sentry = console.controller, console.controller.sentry
     try:
         plan = plans.read(controller.storage, baton["run"], compiled)[1]
-        if post(plan.wiring) != baton["post"]:
-            baton["post"] = ()  # the button is being rewired, and its new chip is not set up yet
-            _watch(console, baton, ())
+        sentry.next_post = post(plan.wiring)
+        if sentry.next_post != baton["post"]:
+            sentry.close()  # the button is being rewired, and its new chip is not set up yet
         if is_new:
             yield APPLYING
         yield _REWIRE_MS
         controller.start(plan, dict(baton["known"][0]))
-        _watch(console, baton, ())
         console.attach(controller.railroad)
         _carry_over(console, baton)
     except MemoryError:
-        _watch(console, baton, ())
+        baton["stopped"] = sentry.close() or baton["stopped"]
+        if sentry.next_post != baton["post"]:
+            baton["post"] = ()
         return False
     return True
 

@@ -123,7 +123,8 @@ class Io:
             self.platform.files.discard(OUTSIDE)
 
     @once
-    def start(self) -> None:
+    def start(self, buses_idle: "Callable[[], None]" = lambda: None) -> None:
+        """`buses_idle` is called once no shift register will be sent to before the first scan."""
         self.outputs.make_safe()
         for driver in self.drivers:
             self._started.append(driver)
@@ -131,6 +132,7 @@ class Io:
         readers = [driver.read for driver in self.drivers if driver.polled]
         for read in readers:
             read(0)
+        buses_idle()
         self.pollers = readers + self.pollers
         self.inputs.prime()
         for hook in self.on_start:

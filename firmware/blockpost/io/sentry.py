@@ -28,10 +28,15 @@ class Sentry:
 
     def __init__(self, platform: "Platform", where: "tuple[Any, ...]") -> None:
         self.platform, self.machine = platform, platform.machine  # all that a bus asks of an `Io`
-        self.where = where
         self.pressed = False
-        self._busy = not where
-        self._timer = None
+        self.next_post: tuple[Any, ...] = ()  # for `reopen`
+        self._open(where)
+
+    def reopen(self) -> None:
+        self._open(self.next_post)
+
+    def _open(self, where: "tuple[Any, ...]") -> None:
+        self._where, self._busy, self._timer = where, not where, None
         if where:
             part, settings, bus, pin, _ = where
             pins = self.machine.Pin
@@ -40,7 +45,7 @@ class Sentry:
                 self._pin = pins(settings["load"], pins.OUT, value=1)
             elif part == "gpio":
                 self._pin = pins(pin, pins.IN, pins.PULL_UP)
-            if platform.restart:  # on a chip, compiling and importing take seconds
+            if self.platform.restart:  # on a chip, compiling and importing take seconds
                 self._timer = self.machine.Timer(period=_POLL_MS, callback=self.poll)
             self.poll()
 
@@ -48,13 +53,13 @@ class Sentry:
         if not self._busy:  # else the timer has broken in on a poll
             self._busy = True
             try:
-                self.pressed = self._level() != self.where[4] or self.pressed
+                self.pressed = self._level() != self._where[4] or self.pressed
             except (OSError, MemoryError):
                 pass  # a chip that stays silent holds every cab, once the railroad is back
             self._busy = False
 
     def _level(self) -> int:
-        part, settings, _, pin, _ = self.where
+        part, settings, _, pin, _ = self._where
         if part == "gpio":
             return int(self._pin.value())
         data = bytearray((pin >> 3) + 1)

@@ -42,8 +42,9 @@ class Rig:
             self.chip.enter_raw_repl()
         Pins(self.chip, self.board)
         self._scans: list[float] = []
-        inputs = next(chip for chip in self.plan.wiring.chips if chip.part == "hc165")
-        self.board.watchers[inputs.settings["load"]].append(self._strobed)
+        inputs = [chip for chip in self.plan.wiring.chips if chip.part == "hc165"]
+        for chain in inputs[:1]:
+            self.board.watchers[chain.settings["load"]].append(self._strobed)
 
     def _strobed(self, level: Level) -> None:
         """Each scan loads the input registers once."""

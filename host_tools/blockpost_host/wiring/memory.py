@@ -10,28 +10,28 @@ from blockpost_host.wiring.profiles import profile
 RESERVE = 30_000  # kept free, for the console and for loading
 # Fitted to the emulated chip; tests/pico/test_estimate.py compares them with it.
 COSTS = {
-    "firmware": 108_000,
+    "firmware": 126_100,
     "pin": 5,
-    "key": 300,  # each pin key that is used at all brings a table and some code
-    "cab": 700,
-    "block": 110,
-    "turnout": 200,
-    "signal": 120,
-    "chip": 500,
-    "other": 200,
-    "block with routes": 25,
+    "key": 310,  # each pin key that is used at all brings a table and some code
+    "cab": 340,
+    "block": 90,
+    "turnout": 210,
+    "signal": 110,
+    "chip": 480,
+    "other": 70,
+    "block with routes": 20,
     # Code that is loaded only if the layout has one of these.
-    "any turnout": 3_000,
-    "any signal": 3_500,
-    "any chip": 2_000,
-    "any single": 2_000,
-    "any crossing": 1_200,
-    "any classify": 2_000,
-    "any autoswitch": 8_000,
-    "any lock": 7_000,
-    "any route": 25_000,
-    "any i2c": 10_000,
-    "any uart": 14_000,  # with the buffers of its serial port
+    "any turnout": 1_400,
+    "any signal": 3_000,
+    "any chip": 1_900,
+    "any single": 1_600,
+    "any crossing": 1_100,
+    "any classify": 1_900,
+    "any autoswitch": 5_700,
+    "any lock": 5_200,
+    "any route": 23_400,
+    "any i2c": 9_000,
+    "any uart": 17_900,  # with the buffers of its serial port
 }
 
 
