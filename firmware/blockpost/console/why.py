@@ -8,7 +8,7 @@ from blockpost.layout.table import NONE
 from blockpost.logic import rulebook
 from blockpost.logic.modes import ON_SIGHT
 from blockpost.logic.rulebook import ASPECTS, CONDITION, FREE, NEXT, RULE_FOR, SHUNT_ROUTE
-from blockpost.logic.turnouts import POSITIONS, UNKNOWN
+from blockpost.logic.turnouts import CUT_SHORT, MOVING, POSITIONS, UNKNOWN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -198,6 +198,8 @@ def why_turnout(console: "Console", turnout: int) -> "Reply":
     lines: list[str | int | None] = ["it is " + POSITIONS[position]]
     if turnouts.fault[turnout]:
         lines.append(_FAULT_CAUSES[turnouts.fault[turnout]])
+    elif turnouts.late[turnout] == CUT_SHORT:
+        lines.append("its last throw was cut short, so the blades may be open; throw it again")
     elif position == UNKNOWN and table["feedback"][turnout]:
         lines.append(
             ("both" if turnouts.contacts[turnout] else "none") + " of its contacts are closed"
@@ -210,12 +212,20 @@ def why_turnout(console: "Console", turnout: int) -> "Reply":
     if turnout in turnouts.pending:
         cause = "another machine to finish" if turnouts.running else "the supply to recharge"
         lines.append("it is waiting for " + cause)
-    elif turnouts.late[turnout]:
+    elif turnouts.late[turnout] not in (0, CUT_SHORT):
         lines.append("it is taking longer than throw=")
     obstacle, barred = turnouts.obstacle(turnout), "must not" if by_finger else "cannot"
     lines.append(f"it {barred} be thrown: it {obstacle}" if obstacle else "nothing locks it")
-    if table["opposed"][turnout]:
-        lines.append(f"its pair, {table.label(table['pair'][turnout])}, lies the opposite way")
+    pair, opposed = table["pair"][turnout], table["opposed"][turnout]
+    if pair is not None:
+        ours, theirs = turnouts.bound_for(turnout), turnouts.bound_for(pair)
+        start, way = f"its pair, {table.label(pair)},", "opposite" if opposed else "same"
+        if UNKNOWN not in (ours, theirs) and ours ^ theirs != opposed:
+            cure = "move one" if table["hand"][turnout] else "throw either"
+            lines.append(f"{start} should lie the {way} way, but is {POSITIONS[theirs]}; {cure}")
+        elif opposed:
+            settled = position ^ turnouts.position[pair] == 1 and position < MOVING
+            lines.append(f"{start} {'lies' if settled else 'should lie'} the opposite way")
     by_itself = railroad.autoswitches and turnout in railroad.autoswitches.working
     if obstacle.endswith("which is occupied") and not (table["hand"][turnout] or by_itself):
         lines.append(f"if the points are clear, type throw {name} normal|reverse onsight")

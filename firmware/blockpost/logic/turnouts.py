@@ -35,6 +35,7 @@ _TRIES = const(2)
 # In `late`.
 _AWAITED = const(1)  # `throw` has passed, and its contact is still open
 _RUNNING_ON = const(2)
+CUT_SHORT = const(3)  # it may have stopped in mid-stroke, so only a throw can prove it
 
 
 class Turnouts:
@@ -79,6 +80,7 @@ class Turnouts:
         self.locks: list[Callable[[int], str]] = []
         self.lever_locks: list[Callable[[int], str]] = []  # asked only as a lever is moved
         self.solenoid = bytes([plan.wiring.has("turnout", "coils", t, count) for t in range(count)])
+        self.stall = bytes([plan.wiring.has("turnout", "motor", t, count) for t in range(count)])
         self._plan = plan
         self._holds = holds
         self._entered = trains.entered
@@ -259,14 +261,20 @@ class Turnouts:
         position = self._sensed(turnout)
         if self.motor[turnout] == NONE:
             self._show(turnout, position)
-        elif position == self.motor[turnout] and self.late[turnout] == _AWAITED:
-            self.late[turnout] = _RUNNING_ON  # a machine's own contacts close in mid-stroke
-            self._timers.start(self._timer + turnout, self._table["throw"][turnout] // 2)
+        elif position == self.motor[turnout] and self.late[turnout] != _RUNNING_ON:
+            # A stall motor's own contacts close in mid-stroke, however long it took to get there.
+            # On time, that leaves a little under half of `throw`.
+            timer, throw_ms = self._timer + turnout, self._table["throw"][turnout]
+            if self.late[turnout] or (
+                self.stall[turnout] and self._timers.left_ms(timer) < throw_ms * 9 // 20
+            ):
+                self.late[turnout] = _RUNNING_ON
+                self._timers.start(timer, throw_ms // 2)
 
     def _sensed(self, turnout: int) -> int:
         if self.fault[turnout] == WIRING or not self._table["feedback"][turnout]:
             return UNKNOWN
-        return _BY_CONTACTS[self.contacts[turnout]]
+        return UNKNOWN if self.late[turnout] == CUT_SHORT else _BY_CONTACTS[self.contacts[turnout]]
 
     def assume(self, turnout: int, position: int) -> None:
         """Take on trust where a turnout without contacts lies."""
