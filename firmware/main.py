@@ -3,12 +3,13 @@
 The package may be half copied, so none of it is imported before the marks are looked for.
 """
 
-import os
-import sys
-
 import micropython
 
 micropython.kbd_intr(-1)  # first, since in the middle of `apply` Ctrl-C is still `stop`
+
+import os  # noqa: E402
+import sys  # noqa: E402
+
 marks = os.listdir()
 if "baton" not in marks:
     micropython.kbd_intr(3)

@@ -32,6 +32,12 @@ def _leave(platform: "Platform", baton: "Baton") -> None:
     packed.write(platform.files, BATON, (platform.time.ticks_ms() & CLOCK_MASK, baton))
 
 
+def rehearse(platform: "Platform", baton: "Baton") -> None:
+    """Raises OSError if flash will not take it, while there is still a way back."""
+    _leave(platform, baton)
+    platform.files.discard(BATON)
+
+
 def find(platform: "Platform") -> "Baton | None":
     """Follow with `discard`, which is slow, once the stop button is being watched."""
     files = platform.files

@@ -11,7 +11,7 @@ from blockpost.layout.packing import pack
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator, Iterable
+    from collections.abc import Callable, Generator, Iterable, Iterator
     from typing import Any
 
     from blockpost.baton import Baton
@@ -19,14 +19,43 @@ if TYPE_CHECKING:
     from blockpost.platform import Platform
     from blockpost.storage import Storage
 
+_SHEAF = const(8)
 _MOST_LINES = const(20)  # of a reply that must cross a restart
+
+
+class _Lines:
+    """Lines joined in sheaves, since a string for each would double the memory that they take."""
+
+    def __init__(self) -> None:
+        self._sheaves: list[str] = []
+        self._count = 0
+
+    def append(self, line: str) -> None:
+        if self._count % _SHEAF:
+            self._sheaves[-1] += "\n" + line
+        else:
+            self._sheaves.append(line)
+        self._count += 1
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, number: int) -> str:
+        return self._sheaves[number // _SHEAF].split("\n")[number % _SHEAF]
+
+    def __iter__(self) -> "Iterator[str]":
+        for sheaf in self._sheaves:
+            yield from sheaf.split("\n")
 
 
 def compile_saved(
     source: "Iterable[str]", emulated: bool, alive: "Callable[[], object]" = lambda: None
 ) -> "tuple[bool, Any]":
     """Whether it can run, and its packed plan or else an empty one."""
-    builder = Builder(list(source), emulated)
+    lines: Any = _Lines()
+    for line in source:
+        lines.append(line)
+    builder = Builder(lines, emulated)
     for _ in builder.steps():
         alive()
     can_run = not builder.problems()
@@ -37,7 +66,7 @@ def compile_draft(
     source: "Iterable[str]", platform: "Platform"
 ) -> "Generator[str | None, None, Any]":
     """Yields what is wrong, or None between steps. Returns the packed plan, or raises Mistake."""
-    lines = []
+    lines: Any = _Lines()
     for line in source:
         lines.append(line)
         yield None
@@ -55,7 +84,8 @@ def compile_draft(
         raise Mistake(f"the draft is for {meant}; type board {board}, or discard")
     for number, cause in builder.warnings:
         yield f"line {number}: warning: {cause}"
-    lines.clear()
+    builder.lines = lines = ()
+    builder.scratch.clear()
     return pack(builder.plan)
 
 
@@ -79,9 +109,9 @@ def edited(
 def _make_edits(platform: "Platform", storage: "Storage", record: str, baton: "Baton") -> None:
     source, refusals = edited(storage.source(record), baton["waiting"], platform.expect_stall)
     platform.expect_stall()
-    storage.write(record, source)
-    storage.files.discard(record + ".old")
-    baton["waiting"] = []
+    storage.write(baton["spare"], source)
+    storage.files.discard(baton["spare"] + ".old")
+    baton["waiting"], baton["draft"] = [], baton["spare"]
     if refusals:
         baton["reply"] += refusals[1:_MOST_LINES]
         raise Mistake(refusals[0])
@@ -90,6 +120,7 @@ def _make_edits(platform: "Platform", storage: "Storage", record: str, baton: "B
 def _read_draft(platform: "Platform", storage: "Storage", record: str, baton: "Baton") -> None:
     if baton["waiting"]:
         _make_edits(platform, storage, record, baton)
+        record = baton["draft"]
     steps = compile_draft(storage.lines(record), platform)
     try:
         while True:

@@ -89,10 +89,10 @@ class Controller:
         if self.platform.restart:  # the next railroad will be built after a soft reset
             heap.shed(package)
 
-    def go_on(self) -> None:
-        """The railroad that `start` built is ready to run."""
+    def attach_console(self) -> None:
+        """To the railroad that `start` has built."""
+        self.console.attach(self.railroad)
         load("console.running")  # importing it would stall the scan
-        heap.tidy()
         self._shed("blockpost.console")
         if heap.has_room(_ROOMY_BYTES):  # each would otherwise stall a scan, when first needed
             load("io.faults")
@@ -100,6 +100,10 @@ class Controller:
                 load("console." + name)
             if self.railroad.routes:
                 load("console.route_why")
+
+    def go_on(self) -> None:
+        """The railroad is ready to run."""
+        heap.tidy()
         if self.sentry.close():
             self.railroad.orders.stop()
         self.suspended, self.sentry = False, None

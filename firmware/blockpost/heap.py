@@ -11,13 +11,12 @@ if TYPE_CHECKING:
 
 
 def tidy(every_bytes: int = -1) -> None:
-    """Collect now, and again whenever so much has been allocated; by default, only when full.
+    """Collect whenever so much has been allocated; by default, only when the heap is full.
 
     MicroPython never moves an object. If the heap first filled with garbage, what is kept would
     lie scattered through all of it, and no large object would fit between.
     """
     if not ON_CPYTHON:
-        gc.collect()
         gc.threshold(every_bytes)  # type: ignore[attr-defined]
 
 

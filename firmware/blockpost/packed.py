@@ -34,8 +34,9 @@ def _pieces(value: "Any") -> "Iterator[bytes]":
     else:
         # MicroPython's arrays give their type code only in their text.
         letter = repr(value[:0])[7] if kind is array else _LETTERS[kind]
-        data = value.encode() if kind is str else bytes(value)
-        yield pack("<Bi", ord(letter), len(data)) + data
+        data = value.encode() if kind is str else bytes(value) if kind is array else value
+        yield pack("<Bi", ord(letter), len(data))
+        yield data
 
 
 def _value(file: "IO[bytes]") -> "Any":

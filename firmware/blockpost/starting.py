@@ -26,7 +26,7 @@ def _compile(controller: "Controller", baton: "Baton") -> "Any":
     platform, storage = controller.platform, controller.storage
     if "read" not in baton and plans.is_fresh(storage, baton["run"], platform.emulated):
         return None
-    heap.tidy(_EARLY_BYTES // 3)
+    heap.tidy(_EARLY_BYTES // 5)
     with heap.Loan():
         compiled = load("compiler").run(platform, storage, baton)
     if platform.restart and not compiled:
@@ -52,7 +52,7 @@ def _power_up(controller: "Controller", baton: "Baton", compiled: "Any") -> None
     can_run, plan = plans.read(storage, record, compiled)
     controller.start(plan, _remembered(controller))
     controller.live = record if can_run else ""
-    console.attach(controller.railroad)
+    controller.attach_console()
     for name in sorted(storage.damaged):
         console.announce(f"{name} is damaged, so an earlier copy is used if there is one")
     for doubt in sorted(controller.railroad.roster.doubts.values()):

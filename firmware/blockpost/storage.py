@@ -92,7 +92,7 @@ class Storage:
                         yield line.decode().rstrip("\r\n")
 
     def source(self, record: str) -> "Source":
-        source: Source = load("layout.source").Source(lambda: self.lines(record))
+        source: Source = load("layout.source").Source(lambda: self.lines(record), record)
         return source
 
     def read(self, record: str) -> "list[str]":

@@ -4,8 +4,8 @@ import subprocess
 
 import pytest
 
-from blockpost.console import rebuilding
 from blockpost.controller import Controller
+from blockpost.logic import lasting
 from blockpost.logic.timers import Timers
 from blockpost_host.emulator.runtimes.micropython import find_interpreter, interpreter_environment
 from helpers import SCENARIOS, play, settled
@@ -118,7 +118,7 @@ def test_commissioning_goes_on_if_there_is_no_memory_to_end_it(monkeypatch):
     with settled(LINE) as s:
         play(s, "commission")
         with monkeypatch.context() as patch:
-            patch.setattr(rebuilding, "known_of", no_memory)
+            patch.setattr(lasting, "known_of", no_memory)
             assert "not enough memory" in s.command("commission off").error
         assert "being commissioned" in s.command("show block B").error
         play(s, "commission off\nwait 6\noccupy B\nexpect block B occupied=yes")

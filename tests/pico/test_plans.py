@@ -81,7 +81,8 @@ def test_a_layout_runs_though_flash_cannot_be_written(monkeypatch):
         monkeypatch.setattr(Files, "open", read_only)
         play(s, "reboot\nwait 6\noccupy B\nstart 1 B east\noption slow=9")
         assert "flash could not be written" in s.command("apply").error
-        play(s, "expect cab 1 front=B limit=15")
+        play(s, "expect cab 1 front=B limit=15\nrelease 1\ncommission")
+        assert "flash could not be written" in s.command("commission off").error
 
 
 def test_a_power_cut_in_apply_brings_back_the_saved_layout_with_idle_cabs(railroad):

@@ -1,6 +1,7 @@
 """Commands that check the draft, and make it live."""
 
 from blockpost import heap
+from blockpost.baton import rehearse
 from blockpost.compat import const, load
 from blockpost.console.console import arguments
 from blockpost.console.rebuilding import baton_for, hand_over
@@ -60,7 +61,8 @@ def _prepare(console: "Console", packed: "Any") -> "Baton":
                 controller.storage, baton["draft"], platform.emulated, (True, packed)
             )
         else:
-            baton["read"] = baton["draft"] or controller.live
+            baton["read"] = console.draft_lines().record
+        rehearse(platform, baton)
     except OSError as error:
         raise Refused(f"flash could not be written ({error}); nothing has changed") from None
     finally:
@@ -91,7 +93,7 @@ def apply(console: "Console", words: "list[str]") -> "Reply":
     packed = yield from _compile_beside(console)
     _need_calm(console)  # a train may have started meanwhile
     baton, dropped = _prepare(console, packed), ", ".join(_entrances_in_use(console))
-    baton["run"] = baton["draft"]
+    baton["run"] = baton["spare" if baton["waiting"] else "draft"]
     if dropped:
         baton["dropped"] = f"the routes from {dropped} were dropped; set them again"
     yield from hand_over(console, baton, *(() if packed else (_PAUSING,)))

@@ -147,7 +147,11 @@ def _end(console: "Console", session: Session) -> "Reply":
         yield _SETTLE_MS
     console.railroad.cabs.set_stopped(session.stopped)
     rebuilding = load("console.rebuilding")
-    baton = rebuilding.baton_for(console, controller.live)
+    try:
+        baton = rebuilding.baton_for(console, controller.live)
+        load("baton").rehearse(controller.platform, baton)
+    except OSError as error:
+        raise Refused(f"flash could not be written ({error}); switch off and on instead") from None
     baton["afresh"], baton["reply"] = True, [rebuilding.APPLYING]
     baton["last"] = "Commissioning is over. Blocks and turnouts are being proved, as at power-up."
     # Only now that nothing can fail: the old railroad is deaf to its inputs, and must never run.

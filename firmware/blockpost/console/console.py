@@ -52,8 +52,10 @@ COMMANDS = (
     ("manual", ("help",)),
 )
 # Where memory is short, these are in it only for as long as their command lasts.
-_BORROWED = ("why", "editing", "applying", "keeping", "maintenance", "manual")
+_BORROWED = ("editing", "applying", "keeping", "maintenance", "manual")
 _ROOMY_BYTES = const(60_000)
+_WHY_BYTES = const(27_000)
+_IMPORTING_BYTES = const(8192)  # between collections
 _EDITOR_BYTES = const(40_000)
 _PARSER = ("layout.values", "layout.statement", "layout.draft")
 _WHILE_COMMISSIONING = ("commission", "stop", "help", "echo", "log", "config", "maintenance")
@@ -99,17 +101,20 @@ class Console:
         """The live layout, if there is no draft."""
         return self.draft or self.controller.storage.source(self.controller.live)
 
+    def spare_record(self) -> str:
+        return "draft-b" if self.controller.live == "draft-a" else "draft-a"
+
     def store_draft(self) -> str:
-        """Move it to a record in flash, and return that. No train may be moving."""
-        controller = self.controller
-        record = "draft-b" if controller.live == "draft-a" else "draft-a"
-        controller.platform.expect_stall()
-        controller.storage.write(record, self.draft_lines())
-        controller.storage.files.discard(record + ".old")  # another draft is no stand-in
-        if self.draft:
-            waiting, self.draft = self.draft.waiting, controller.storage.source(record)
-            self.draft.waiting = waiting
-        return record
+        """Move its changes to flash, and return its record. No train may be moving."""
+        draft, storage = self.draft_lines(), self.controller.storage
+        if draft.changes:
+            record = self.spare_record()
+            self.controller.platform.expect_stall()
+            storage.write(record, draft)
+            storage.files.discard(record + ".old")  # another draft is no stand-in
+            self.draft = storage.source(record)
+            self.draft.waiting = draft.waiting
+        return self.draft_lines().record
 
     def announce(self, text: str) -> None:
         self.railroad.events.note(text)
@@ -202,14 +207,21 @@ class Console:
         raise Mistake(f"unknown command {brief(words[0])}{hint(name, known) or '; type help'}")
 
     def _run(self, module: str, name: str, given: object) -> "Reply":
-        short = False
-        if module in _BORROWED and "blockpost.console." + module not in sys.modules:
-            short = not heap.has_room(_ROOMY_BYTES)
-            yield None  # that may have been a collection, and importing is as long again
-        with heap.Loan(short):
-            for part in _PARSER if module == "editing" else ():
-                load(part)  # one at a time, so that the scan runs in between
-                yield None
-            command = getattr(load("console." + module), name)
+        short = "blockpost.console." + module not in sys.modules and not heap.has_room(_ROOMY_BYTES)
+        # The panel asks `why` all evening, so that stays if it can.
+        borrowed = module in _BORROWED or (
+            short and module == "why" and not heap.has_room(_WHY_BYTES)
+        )
+        with heap.Loan(short and borrowed):
+            try:
+                if short:
+                    heap.tidy(_IMPORTING_BYTES)
+                for part in _PARSER if module == "editing" else ():
+                    load(part)  # one at a time, so that the scan runs in between
+                    yield None
+                command = getattr(load("console." + module), name)
+            finally:
+                if short:
+                    heap.tidy()
             yield None
             yield from command(self, given) or ()

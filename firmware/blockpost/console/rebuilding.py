@@ -3,17 +3,15 @@
 A board never holds two railroads. Besides the keys that `baton` lists, the baton has:
 
     live, draft  the records of the old layout and of the draft
+    spare        the record for the draft, once it has been given the edits that wait
     waiting      edits that the draft has yet to be given
     reply, last  what is still to be said, before and after the railroad is back; error ends it
     post         where the stop button is
     afresh       only `stop`, and what a power cut would keep, is carried over
 """
 
-from blockpost import baton as batons
-from blockpost.compat import const
-from blockpost.io.sentry import Sentry, post
+from blockpost.compat import const, load
 from blockpost.layout.table import NONE
-from blockpost.logic.lasting import known_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -44,10 +42,11 @@ def baton_for(console: "Console", record: str) -> "Baton":
         "run": record,
         "live": controller.live,
         "draft": console.draft and console.store_draft(),
+        "spare": console.spare_record(),
         "waiting": console.draft.waiting if console.draft else [],
         "reply": [],
-        "post": post(railroad.plan.wiring),
-        "known": known_of(railroad),
+        "post": load("io.sentry").post(railroad.plan.wiring),
+        "known": load("logic.lasting").known_of(railroad),
         "unsaved": railroad.memory.unsaved,
         "stopped": railroad.cabs.stopped,
         "switches": switches(controller.io),
@@ -61,10 +60,10 @@ def hand_over(console: "Console", baton: "Baton", *last_words: str) -> "Reply":
     controller = console.controller
     controller.suspend()
     # Not before, since it may share a bus with the outputs.
-    controller.sentry = Sentry(controller.platform, baton["post"])
+    controller.sentry = load("io.sentry").Sentry(controller.platform, baton["post"])
     yield from last_words
     for _ in range(_SENDING_TRIES):
         if console.output.queued:
             yield _SENDING_MS
     baton["typing"] = console.editor.echo, console.editor.previous, console.ahead
-    controller.begin("", batons.pass_on(controller.platform, baton, controller.sentry))
+    controller.begin("", load("baton").pass_on(controller.platform, baton, controller.sentry))

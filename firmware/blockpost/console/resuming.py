@@ -1,12 +1,10 @@
 """Builds the railroad again after a restart, and ends the reply that `rebuilding` began."""
 
-from blockpost import plans
 from blockpost.compat import const, load
 from blockpost.console.rebuilding import APPLYING, GOING_BACK, hand_over, switches
 from blockpost.errors import Refused
-from blockpost.io.sentry import post
+from blockpost.heap import Loan
 from blockpost.layout.plan import EAST, WEST
-from blockpost.logic.handover import Handover
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,7 +34,7 @@ def _finish(console: "Console", baton: "Baton", compiled: "Any") -> "Reply":
         yield from hand_over(console, baton, GOING_BACK)
         return
     controller.live = baton["run"]
-    if baton["draft"] and not is_new:
+    if baton["draft"] is not None and not is_new:
         console.draft = controller.storage.source(baton["draft"])
         console.draft.waiting = baton["waiting"]
     controller.go_on()
@@ -51,15 +49,16 @@ def _build(console: "Console", baton: "Baton", compiled: "Any", is_new: bool) ->
     """A generator that returns whether there was room."""
     controller, sentry = console.controller, console.controller.sentry
     try:
-        plan = plans.read(controller.storage, baton["run"], compiled)[1]
-        sentry.next_post = post(plan.wiring)
+        with Loan():  # building takes all the memory that can be spared
+            plan = load("plans").read(controller.storage, baton["run"], compiled)[1]
+            sentry.next_post = load("io.sentry").post(plan.wiring)
         if sentry.next_post != baton["post"]:
             sentry.close()  # the button is being rewired, and its new chip is not set up yet
         if is_new:
             yield APPLYING
         yield _REWIRE_MS
         controller.start(plan, dict(baton["known"][0]))
-        console.attach(controller.railroad)
+        controller.attach_console()
         _carry_over(console, baton)
     except MemoryError:
         baton["stopped"] = sentry.close() or baton["stopped"]
@@ -76,7 +75,8 @@ def _carry_over(console: "Console", baton: "Baton") -> None:
     if baton["stopped"]:
         railroad.orders.stop()
     if "afresh" not in baton:
-        Handover(baton["known"][1]).give(railroad)
+        with Loan():
+            load("logic.handover").Handover(baton["known"][1]).give(railroad)
         for (key, name), on in switches(io).items():
             cab, was = railroad.plan.cabs.find(name), baton["switches"].get((key, name), on)
             lead = io.wiring.leads["cab", key][cab]

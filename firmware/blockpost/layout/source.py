@@ -14,13 +14,14 @@ _END = -1  # where lines are added
 
 
 class Source:
-    def __init__(self, base: "Callable[[], Iterable[str]]") -> None:
+    def __init__(self, base: "Callable[[], Iterable[str]]", record: str = "") -> None:
         self._base = base
+        self.record = record
         self.changes: dict[int, list[str]] = {}
         self.waiting: list[str] = []  # edits, as typed, that there was no room to read
 
     def copy(self) -> "Source":
-        other = Source(self._base)
+        other = Source(self._base, self.record)
         other.changes = dict(self.changes)
         return other
 

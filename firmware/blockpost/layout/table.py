@@ -23,7 +23,7 @@ class Names:
     """A table's names in one piece of text, which stands in for both its list and its index."""
 
     def __init__(self, text: bytes, keys: bytes, starts: "Ints") -> None:
-        self._text = text
+        self.text = text
         self._keys = keys  # each with a space before and after
         self._starts = starts
 
@@ -33,7 +33,7 @@ class Names:
     def __getitem__(self, index: int) -> str:
         if index < 0:
             index += len(self)
-        return self._text[self._starts[index] : self._starts[index + 1] - 1].decode()
+        return self.text[self._starts[index] : self._starts[index + 1] - 1].decode()
 
     def get(self, key: str, absent: int) -> int:
         place = self._keys.find(b" " + key.encode() + b" ")
@@ -81,6 +81,10 @@ class Table:
                 f"no {self.kind} {brief(name)}{hint(name, self.names if suggest else ())}"
             )
         return index
+
+    def joined(self) -> bytes:
+        """Every name, with a space before and after."""
+        return getattr(self.names, "text", None) or (" " + " ".join(self.names) + " ").encode()
 
     def label(self, index: int) -> str:
         return self.kind + " " + self.names[index]

@@ -24,7 +24,7 @@ def known_of(old: "Railroad") -> "tuple[dict[str, str], tuple[Any, ...]]":
         blocks = [b for b in holds.chain(cab.train.tail) if old.trains.entered[b]]
         running.append((cab.index, cab.direction, [holds.exit[b] for b in blocks]))
     return facts, (
-        {kind: " ".join(plan.table(kind).names) for kind in ("cab", "block", "turnout")},
+        {kind: plan.table(kind).joined() for kind in ("cab", "block", "turnout")},
         plan.options["keep"],
         old.turnouts.position,
         old.occupancy.state,

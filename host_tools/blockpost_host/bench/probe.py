@@ -6,6 +6,7 @@ import time
 
 from blockpost import supervisor  # noqa: F401 (it takes memory on a board)
 from blockpost.controller import Controller
+from blockpost.frames import ROUNDS, clear_the_way
 from blockpost.layout.table import NONE
 from blockpost.logic.rulebook import AFTER_NEXT, AVAILABLE, DARK, IN_USE, NEXT, RULES, TAKEN_UP
 from blockpost.platform import pico
@@ -67,6 +68,8 @@ def _baseline_us(railroad: "Railroad") -> int:
     cabs, blocks = len(railroad.plan.cabs), len(railroad.plan.blocks)
     aspects = bytearray(cabs * blocks)
     gc.collect()
+    for _ in range(ROUNDS):
+        clear_the_way(_clock.ticks_us)  # or slow calls would flatter the scan
     began = _clock.ticks_us()
     for cab in range(cabs):
         for block in range(blocks):
