@@ -53,6 +53,8 @@ def trial_for(seed: int) -> Trial:
     layout = build_layout(lines)
     wiring = [] if seed % _EXPANDERS_EVERY else on_expanders(layout.plan)
     if wiring:
+        # Wired so, `check` wants time for a turnout's motor to get home after a power cut.
+        lines = [line.replace("clear_delay=1", "clear_delay=3") for line in lines]
         return Trial(seed, build_layout(lines + wiring), _EXPANDER_MINUTES)
     return Trial(seed, layout, _MINUTES)
 
