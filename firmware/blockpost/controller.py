@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 _BUDGET_US = const(800)  # no new piece of work is begun after this much of a scan
 _STALL_US = const(15_000)
 _GRACE_SCANS = const(10)  # they outlast the debounce
-_BUILDING_BYTES = const(20_480)  # between collections
 _ROOMY_BYTES = const(50_000)
 
 
@@ -67,9 +66,10 @@ class Controller:
     def start(self, plan: "Plan", remembered: "dict[str, str]") -> None:
         from blockpost.logic.railroad import Railroad
 
-        heap.tidy(_BUILDING_BYTES)
+        heap.build_tidily()
         railroad = Railroad(plan, remembered)
         self._shed("blockpost.logic")  # before more is imported, to keep the peak low
+        heap.build_tidily()
         from blockpost.io.scan import Io
 
         io = Io(self.platform, railroad)
@@ -83,7 +83,7 @@ class Controller:
         self.railroad, self.io = railroad, io
         io.start(self.sentry.reopen)
         self._shed("blockpost.io")
-        heap.tidy(_BUILDING_BYTES)
+        heap.build_tidily()
 
     def _shed(self, package: str) -> None:
         if self.platform.restart:  # the next railroad will be built after a soft reset

@@ -20,6 +20,13 @@ def tidy(every_bytes: int = -1) -> None:
         gc.threshold(every_bytes)  # type: ignore[attr-defined]
 
 
+def build_tidily() -> None:
+    """The fuller the heap, the more often, so that its last long gap stays whole."""
+    if not ON_CPYTHON:
+        gc.collect()
+        tidy(max(4096, (gc.mem_free() - 20_000) // 4))  # type: ignore[attr-defined]
+
+
 def has_room(size: int) -> bool:
     if not ON_CPYTHON and gc.mem_free() < size:  # type: ignore[attr-defined]
         gc.collect()

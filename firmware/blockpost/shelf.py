@@ -18,37 +18,34 @@ SLOTS = 512
 FOLDER = 1  # in place of a start; 0 is an empty slot
 
 
-def _find(path: str) -> "IO[bytes]":
-    """The shelf, open at this path's start."""
-    key, file = crc32(path.encode()) & 0x3FFFFFFF, open(NAME, "rb")  # noqa: SIM115
-    file.seek(8 * (key % SLOTS))
-    while True:
-        found, start = unpack("<II", file.read(8))
-        if found == key:
-            file.seek(start)
-            return file
-        if not start:
-            file.close()
-            raise OSError(ENOENT)
-
-
-def text(start: int) -> str:
-    with open(NAME, "rb") as file:
-        file.seek(start)
-        return file.readline()[:-1].decode()
-
-
 class Shelf:
     """As much of a filesystem as `import` asks for. That reads only as far as a module goes."""
+
+    def __init__(self) -> None:
+        self._file = open(NAME, "rb")  # noqa: SIM115 (each opening would take 1 kB in one piece)
+
+    def _find(self, path: str) -> int:
+        key = crc32(path.encode()) & 0x3FFFFFFF
+        self._file.seek(8 * (key % SLOTS))
+        while not path.endswith(".py"):
+            found, start = unpack("<II", self._file.read(8))
+            if found == key:
+                return int(start)
+            if not start:
+                break
+        raise OSError(ENOENT)
+
+    def text(self, start: int) -> str:
+        self._file.seek(start)
+        return self._file.readline()[:-1].decode()
 
     def mount(self, readonly: bool, mkfs: bool) -> None:
         pass
 
     def stat(self, path: str) -> "tuple[int, ...]":
-        if path.endswith(".py"):
-            raise OSError(ENOENT)
-        with _find(path) as file:
-            return (0x4000 if file.tell() == FOLDER else 0x8000,) + (0,) * 9
+        return (0x4000 if self._find(path) == FOLDER else 0x8000,) + (0,) * 9
 
     def open(self, path: str, mode: str) -> "IO[bytes]":
-        return _find(path)
+        file = open(NAME, "rb")  # noqa: SIM115 (`import` closes it)
+        file.seek(self._find(path))
+        return file

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from blockpost.baton import Baton
     from blockpost.controller import Controller
 
-_EARLY_BYTES = const(65_536)  # between collections, while half the heap is still empty
+_EARLY_BYTES = const(24_576)  # between collections, while half the heap is still empty
 _TOO_LARGE = "the saved layout does not fit in memory, so nothing runs"
 
 
@@ -26,7 +26,7 @@ def _compile(controller: "Controller", baton: "Baton") -> "Any":
     platform, storage = controller.platform, controller.storage
     if "read" not in baton and plans.is_fresh(storage, baton["run"], platform.emulated):
         return None
-    heap.tidy(_EARLY_BYTES // 5)
+    heap.tidy(_EARLY_BYTES // 2)
     with heap.Loan():
         compiled = load("compiler").run(platform, storage, baton)
     if platform.restart and not compiled:
@@ -66,7 +66,7 @@ def _power_up(controller: "Controller", baton: "Baton", compiled: "Any") -> None
 
 
 def _begin(controller: "Controller", baton: "Baton") -> None:
-    heap.tidy(_EARLY_BYTES)
+    heap.tidy(_EARLY_BYTES // 2 if "known" in baton else _EARLY_BYTES)  # that leaves less room
     compiled = _compile(controller, baton)
     controller.platform.expect_stall()
     load("logic.railroad")

@@ -7,7 +7,7 @@ work is already out of the ordinary: in what is raised, logged, or said by the c
 import ast
 from collections.abc import Callable, Iterator
 
-READER = "text_"  # the built-in name of `blockpost.shelf.text`
+READER = "text_"  # the built-in name of `Shelf.text`
 _LEAST_LENGTH = 17
 
 

@@ -12,9 +12,10 @@ _SPARE_SLOTS = 64  # after the last, so that a search need never wrap round
 MOUNTING = f"""
 import builtins, vfs
 from blockpost import shelf
-vfs.mount(shelf.Shelf(), shelf.POINT)
-builtins.{READER}, __path__ = shelf.text, shelf.POINT
-del builtins, vfs
+mounted = shelf.Shelf()
+vfs.mount(mounted, shelf.POINT)
+builtins.{READER}, __path__ = mounted.text, shelf.POINT
+del builtins, vfs, mounted
 """.encode()
 
 
