@@ -82,7 +82,7 @@ class Session(Speaker):
         self._splitter = LineSplitter()
         self._reply = Reply()
         self._typed = b""
-        self._scan_at = 0
+        self._scan_at = self.scanned_at = 0
         self.runtime.boot(self._start_ms)
         self.command("echo off")
 
@@ -116,6 +116,7 @@ class Session(Speaker):
     def _scan(self) -> None:
         typed, self._typed = self._typed, b""
         self.board.changed = False
+        self.scanned_at = self.clock.now
         printed, idle_ms = self.runtime.scan(typed, self.reading)
         now = self.clock.now
         self._scan_at = now + (min(idle_ms, 1) if now < self.board.scan_until else idle_ms)
