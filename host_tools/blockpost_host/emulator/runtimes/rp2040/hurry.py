@@ -7,7 +7,9 @@ as the program touches a bus, USB or the watchdog, rp2040py takes over again at 
 import contextlib
 import ctypes
 import functools
+import os
 import threading
+import time
 from typing import Any
 
 import unicorn
@@ -28,6 +30,30 @@ _FLAGS = {"n": 31, "z": 30, "c": 29, "v": 28}
 _PAGE = 1024
 _AWAKE_US, _ASLEEP_US = 8, 2000
 _ENDLESS_S = 600  # of the computer's time; only a program that has hung gets there
+
+
+class _Patience(threading.Thread):
+    """Ends a run that never would. Unicorn's own timeout polls, which keeps a second core busy."""
+
+    running: tuple[Any, float] | None = None  # the engine, and when it began
+
+    def run(self) -> None:
+        while True:
+            time.sleep(1)
+            if (running := self.running) and time.monotonic() - running[1] > _ENDLESS_S:
+                running[0].emu_stop()
+
+
+@functools.cache
+def _patience() -> _Patience:
+    """One for all runs, since starting a thread takes longer than most of them."""
+    thread = _Patience(daemon=True)
+    thread.start()
+    return thread
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_patience.cache_clear)
 
 
 class _Engine:
@@ -79,9 +105,7 @@ class _Engine:
         flags = sum(getattr(core, flag) << bit for flag, bit in _FLAGS.items())
         cpu.reg_write(arm.UC_ARM_REG_APSR, flags)
         cpu.reg_write(arm.UC_ARM_REG_PRIMASK, 0)
-        # Unicorn's own timeout polls, which keeps a second core busy.
-        patience = threading.Timer(_ENDLESS_S, cpu.emu_stop)
-        patience.start()
+        _patience().running = running = cpu, time.monotonic()
         try:
             pc = core.pc
             while True:
@@ -93,10 +117,10 @@ class _Engine:
                 cpu.mem_protect(self._wanted, _PAGE, uc.UC_PROT_ALL)
                 self._code[self._wanted] = self._page(self._wanted)
                 pc = cpu.reg_read(arm.UC_ARM_REG_PC)
-            if not patience.is_alive():
+            if time.monotonic() - running[1] > _ENDLESS_S:
                 raise Failure("the firmware has hung")
         finally:
-            patience.cancel()
+            _patience().running = None
         for index, register in enumerate(_REGISTERS):
             core.registers[index] = cpu.reg_read(register)
         flags = cpu.reg_read(arm.UC_ARM_REG_APSR)
