@@ -116,7 +116,8 @@ class Session(Speaker):
     def _scan(self) -> None:
         typed, self._typed = self._typed, b""
         self.board.changed = False
-        self.scanned_at = self.clock.now
+        if not getattr(self.runtime, "talking", 0):  # a chip takes some scans to end a reply
+            self.scanned_at = self.clock.now
         printed, idle_ms = self.runtime.scan(typed, self.reading)
         now = self.clock.now
         self._scan_at = now + (min(idle_ms, 1) if now < self.board.scan_until else idle_ms)

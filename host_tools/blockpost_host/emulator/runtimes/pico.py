@@ -65,7 +65,7 @@ class Runtime:
 
         watchdog.write_uint32 = written
         self._hurry = hurry_on
-        self._talking = 0  # after a typed byte, how many more idle scans end the exchange
+        self.talking = 0  # after a typed byte, how many more idle scans end the exchange
         self._run_scan(0)
         self._offset_ms = chip.timer_us // 1000 + 1 - self._board.clock.now
 
@@ -89,21 +89,21 @@ class Runtime:
         usb.set_reading(reading)
         usb.write(typed)
         if typed:
-            self._talking = _LAST_SCANS
+            self.talking = _LAST_SCANS
         now_ms = self._board.clock.now + self._offset_ms
         chip.jump_us(max(0, now_ms * 1000 - chip.timer_us))
         self._pins.refresh()
         while chip.timer_us // 1000 == now_ms:
             began = chip.clock.nanos
-            idle_ms = self._run_scan(0 if self._talking else _TIMED_US)
+            idle_ms = self._run_scan(0 if self.talking else _TIMED_US)
             # Bytes on their way in or out are work that the firmware cannot know of yet.
             if not self._pins.refresh() and idle_ms and usb.is_quiet_since(began):
-                self._talking = max(0, self._talking - 1)
-                if not self._talking:
+                self.talking = max(0, self.talking - 1)
+                if not self.talking:
                     return usb.read() if reading else b"", idle_ms
-            elif self._talking:
-                self._talking = _LAST_SCANS
-            if self._talking and idle_ms:
+            elif self.talking:
+                self.talking = _LAST_SCANS
+            if self.talking and idle_ms:
                 chip.clock.tick(_USB_WAIT_NS)  # rather than scan until the computer comes
         return usb.read() if reading else b"", chip.timer_us // 1000 - now_ms
 

@@ -15,6 +15,7 @@ from blockpost_host.emulator.train import FEET_PER_SECOND
 from blockpost_host.scenario.arguments import need, train_named, wired_object
 
 _POLL_MS = 100
+_LONGEST_POLL_MS = 1000
 _STEADY = ("cab", "block", "signal", "turnout")  # `show` gives no countdown for these
 _USAGE = "expect KIND NAME key=value..., or key>=N or key<=N with no space before the sign"
 # A line is split at `=`, which leaves the first half of the sign on the key.
@@ -115,7 +116,7 @@ def _until(session: Session, words: list[str], pairs: dict[str, str]) -> None:
         session.advance(_POLL_MS)
         # Asking is slow on the emulated chip, and a firmware that has not woken has no news.
         while fold(words[0]) in _STEADY and session.scanned_at <= asked and not session.violations:
-            if session.clock.now >= deadline:
+            if session.clock.now >= min(deadline, asked + _LONGEST_POLL_MS):
                 break
             session.advance(_POLL_MS)
 
